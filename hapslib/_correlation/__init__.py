@@ -1,0 +1,1 @@
+"""The routes to the correlation matrix. `routes` chooses among the fast ones."""

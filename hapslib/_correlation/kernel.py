@@ -1,0 +1,148 @@
+"""An array's kernel: its part of R, integrated once for any number of users.
+
+R is linear in the laws. The kernel holds each class of pairs integrated against azimuth
+harmonics and a basis in zenith, so a user costs two small matrix products. Kernel and law are
+both projected on that basis, and the error is the product of what each leaves out.
+"""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+
+from .._arrays import Array, phasor
+from .._checks import Complexes, Floats, Indices
+from .._gauss import Rule
+from .._measures import Measure
+from .._threads import chunks, parallel
+from .basis import Basis
+from .corners import Corners
+from .pairs import Pairs
+from .sphere import Sphere
+
+CACHE_BYTES = 400 * 2**20
+PART_BYTES = 300 * 2**20  # a larger kernel is built and applied a few zenith panels at a time
+
+_cache: OrderedDict[Hashable, tuple[Floats, Floats]] = OrderedDict()
+_cache_lock = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """The kernel for some pairs of elements. A higher level is finer in every respect."""
+
+    array: Array
+    corners: Corners
+    pairs: Pairs
+    harmonics: int
+    tol: float
+    level: int
+
+    @cached_property
+    def basis(self) -> Basis:
+        """The zenith basis."""
+        return Basis.of(self.array, self.corners, self.tol, self.level)
+
+    @property
+    def panel_bytes(self) -> Indices:
+        """The memory that each zenith panel takes."""
+        return 16 * (2 * self.harmonics + 1) * self.pairs.left.size * self.basis.orders
+
+    @cached_property
+    def _rule(self) -> Rule:
+        edges, orders, flat = self.basis.edges, self.basis.orders, np.ones_like
+        azimuth = Measure(np.array([[0.0, 360]]), np.radians([[1.2 * self.harmonics]]), flat)
+        zenith = Measure(edges[None], (2 * orders / np.diff(edges))[None], flat)
+        tol = max(self.tol * 0.2**self.level * (0.3 if self.corners.complete else 1), 1e-13)
+        return Sphere(self.array, self.corners, azimuth, zenith, tol).rule()[0]
+
+    def _integrate(self, rule: Rule, panel: int) -> Floats:
+        """One panel of the kernel: (cosines and sines, zenith nodes, classes as real pairs)."""
+        pairs, orders = self.pairs, np.arange(self.harmonics + 1)[:, None, None]
+        rule = rule.select(np.searchsorted(self.basis.edges, rule.zenith) == panel + 1)
+        result = np.zeros((2 * self.harmonics + 1, self.basis.orders[panel], 2 * pairs.left.size))
+        for rows in rule.groups(2**17 // max(len(pairs.points), 32)):
+            azimuth, zenith, weights = rule.block(rows)
+            field = self.array._field(azimuth, zenith, pairs.points, pairs.facing)
+            field = np.ascontiguousarray(field.transpose(1, 2, 0))
+            mirror = field.conj()
+            waves = phasor(orders * (azimuth / 360), weights * 180)
+            waves = np.vstack([waves.real, waves.imag[1:]]).swapaxes(0, 1)
+            projector = self.basis.projector(zenith[:, 0], panel)
+            for some in chunks(range(pairs.left.size), max(32, 2**18 / azimuth.size)):
+                products = field.take(pairs.left[some], axis=2)
+                products *= mirror.take(pairs.right[some], axis=2)
+                sums = (waves @ products.view(float)).swapaxes(0, 1)
+                result[..., 2 * some.start : 2 * some.stop] += projector @ sums
+        return result
+
+    def _build(self, panels: Indices) -> tuple[Floats, Floats]:
+        """The kernel on some panels, and the map from zenith nodes to its rows."""
+        ends = self.basis.orders[panels].cumsum()
+        kernel = np.empty((2 * self.harmonics + 1, ends[-1], 2 * self.pairs.left.size))
+        pieces = parallel(partial(self._integrate, self._rule), list(panels))
+        for end, piece in zip(ends, pieces, strict=True):
+            kernel[:, end - piece.shape[1] : end] = piece
+        # Far fewer functions of zenith than nodes span the kernel, and keeping only those saves
+        # most of each user's work. The Gram matrix cannot resolve them below 1e-8.
+        least = (self.tol * 0.1**self.level) ** 2 * 0.003
+        if self.corners.complete and least > 1e-15 and kernel.nbytes < PART_BYTES / 2:
+            energy, modes = np.linalg.eigh(sum(parallel(lambda k: k @ k.T, list(kernel))))
+            modes = modes[:, energy > least * energy[-1]]
+            return modes.T @ kernel, modes
+        return kernel, np.eye(ends[-1])
+
+    def _cached(self, panels: Indices) -> tuple[Floats, Floats]:
+        array, pairs = self.array, self.pairs
+        parts = array.positions, array._frames, array._facing, pairs.left, pairs.right, panels
+        settings = array.pattern._key(), self.harmonics, self.tol, self.level
+        key = *(part.tobytes() for part in parts), *settings
+        with _cache_lock:
+            if key in _cache:
+                _cache.move_to_end(key)
+                return _cache[key]
+            room = CACHE_BYTES - self.panel_bytes[panels].sum()
+            while len(_cache) > 15 or sum(k.nbytes for k, _ in _cache.values()) > max(room, 0):
+                _cache.popitem(last=False)
+        built = self._build(panels)
+        with _cache_lock:
+            _cache[key] = built
+        return built
+
+    def apply(self, harmonics: Complexes, moments: Floats, out: Complexes, where: Indices) -> None:
+        """Write the entries of users with these harmonics and moments into out[where]."""
+        used = harmonics[:, : self.harmonics + 1]
+        azimuth = np.hstack([used.real[:, :1], 2 * used.real[:, 1:], 2 * used.imag[:, 1:]])
+        parts = np.flatnonzero(np.diff(self.panel_bytes.cumsum() // PART_BYTES)) + 1
+        for panels in np.split(np.arange(self.basis.orders.size), parts):
+            self._add(panels, azimuth, self.basis.weights(moments, panels), out, where)
+
+    def _add(
+        self, panels: Indices, azimuth: Floats, zenith: Floats, out: Complexes, where: Indices
+    ) -> None:
+        (kernel, modes), pairs = self._cached(panels), self.pairs
+        waves = pairs.waves(np.concatenate([self.basis.nodal[panel][0] for panel in panels]))
+        mix = (waves.T[:, :, None] * modes[:, None, :]).reshape(len(modes), -1)
+        flat = len(waves) == 1  # with no heights to tell apart, one product does both sums
+
+        def work(some: range) -> None:
+            down = (zenith[some] @ mix).reshape(len(some), len(waves), -1)
+            if flat:
+                both = (azimuth[some, :, None] * down).reshape(len(some), -1)
+                sums = (both @ kernel.reshape(both.shape[1], -1))[:, None]
+            else:
+                rows = azimuth[some] @ kernel.reshape(len(kernel), -1)
+                sums = down @ rows.reshape(len(some), *kernel.shape[1:])
+            tables, users = pairs.unfold(sums.view(complex)), where[some]
+            if panels[0]:
+                out[users] += tables.take(pairs.index, axis=1)
+            elif users[-1] - users[0] == len(some) - 1:  # straight into the result, with no copy
+                tables.take(pairs.index, axis=1, out=out[users[0] : users[-1] + 1], mode="wrap")
+            else:
+                out[users] = tables.take(pairs.index, axis=1)
+
+        per_user = max(16 * pairs.index.size, 0 if flat else kernel[0].nbytes)
+        list(parallel(work, chunks(range(where.size), min(256, 12 * 2**20 / per_user))))
