@@ -152,9 +152,8 @@ def _render(fig: Figure, dpi: int) -> Image.Image:
 
 
 def _source(image: Image.Image) -> str:
-    """The image as an address. A palette makes it a third of the size."""
     buffer = io.BytesIO()
-    image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(buffer, "png")
+    image.save(buffer, "png")
     return "data:image/png;base64," + base64.b64encode(buffer.getvalue()).decode()
 
 

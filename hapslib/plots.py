@@ -166,7 +166,7 @@ def spectrum(
 ) -> Line2D:
     """Draw R's eigenvalues, scaled to sum 1, on a logarithmic axis that ends at ``floor``."""
     values = eigenvalues(R)
-    values = np.maximum(values / values.sum(), floor / 10)
+    values = np.maximum(values, floor / 10)
     every = max(1, values.size // 10)
     options = look(index) | {"markevery": (every * (index % 3) // 3, every)}
     (line,) = ax.semilogy(np.arange(values.size) + 1, values, label=label, **options)
@@ -221,6 +221,6 @@ def array3d(
     for name, middle in zip("xyz", centre, strict=True):
         span = (middle - 1.15 * reach, middle + 1.15 * reach)
         ax.set(**{f"{name}lim": span, f"{name}label": f"{name} (λ)"})
-        getattr(ax, f"{name}axis").set_major_locator(MaxNLocator(4))
+        getattr(ax, f"{name}axis").set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
     ax.set_box_aspect((1, 1, 1), zoom=0.88)
     return dots
