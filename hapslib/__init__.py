@@ -9,6 +9,8 @@ from ._correlation.monte_carlo import monte_carlo
 from ._correlation.request import AccuracyWarning
 from ._correlation.routes import correlation
 from ._correlation.series import series
+from ._files.layouts import read_array
+from ._files.patterns import read_pattern
 from ._laws import Density, Fixed, Gaussian, Laplacian, Uniform, VonMises
 from ._patterns import Isotropic, Pattern, Pattern3GPP, TabulatedPattern
 from ._sinr import Scenario, drop_users, simulate_sinr, zero_forcing
@@ -38,6 +40,8 @@ __all__ = [
     "monte_carlo",
     "normalize",
     "planar",
+    "read_array",
+    "read_pattern",
     "series",
     "simulate_sinr",
     "zero_forcing",

@@ -9,6 +9,8 @@ from . import _checks as check
 from ._arrays import Array, cylinder, hemisphere, planar
 from ._checks import Complexes
 from ._correlation.routes import correlation
+from ._files.layouts import read_array
+from ._files.patterns import read_pattern
 from ._laws import Fixed, Gaussian, Laplacian, Law, Uniform, VonMises
 from ._patterns import Pattern, Pattern3GPP
 
@@ -39,6 +41,8 @@ class Settings:
     floor_db: float = 30
     separable: bool = True
     pattern_file: str | None = None  # replaces the 3GPP pattern
+    clockwise: bool | None = None  # these two say how to read it
+    boresight: str | None = None
     azimuth_law: str = "von_mises"
     azimuth_deg: Any = 30
     kappa: Any = 10
@@ -49,20 +53,43 @@ class Settings:
     block_diagonal: bool = False
     tol: float | None = None
 
+    def unused(self) -> dict[str, str]:
+        """The fields that have no effect on R, each with the reason."""
+        unused: dict[str, str] = {}
+
+        def skip(names: str, reason: str) -> None:
+            unused.update(dict.fromkeys(names.split(), reason))
+
+        for shape, sizes in zip(SHAPES, ("n_h n_v n_b bottom_z", "n_x n_y", "n"), strict=True):
+            if self.array_file:
+                skip(f"shape spacing {sizes}", "with an array file")
+            elif shape != self.shape:
+                skip(sizes, f"unless the shape is {shape}")
+        if not self.array_file:
+            skip("array_file carrier_ghz", "without an array file")
+        if self.pattern_file:
+            skip("hpbw_deg floor_db separable", "with a pattern file")
+        else:
+            skip("pattern_file clockwise boresight", "without a pattern file")
+        if "von_mises" not in (self.azimuth_law, self.zenith_law):
+            skip("kappa", "without a von Mises law")
+        if self.azimuth_law in ("von_mises", "fixed"):
+            skip("azimuth_spread_deg", f"when the azimuth law is {self.azimuth_law}")
+        if self.zenith_law in ("von_mises", "fixed"):
+            skip("spread_deg", f"when the zenith law is {self.zenith_law}")
+        return unused
+
     def pattern(self) -> Pattern:
         """The elements' pattern."""
         if self.pattern_file:
-            from . import read_pattern
-
-            return read_pattern(self.pattern_file)
+            how: dict[str, Any] = {"clockwise": self.clockwise, "boresight": self.boresight}
+            return read_pattern(self.pattern_file, **how)
         return Pattern3GPP(self.hpbw_deg, self.floor_db, separable=self.separable)
 
     def array(self) -> Array:
         """The array."""
         shape, pattern = check.choice("shape", self.shape, SHAPES), self.pattern()
         if self.array_file:
-            from . import read_array
-
             return read_array(self.array_file, pattern=pattern, carrier_ghz=self.carrier_ghz)
         if shape == "planar":
             return planar(self.n_x, self.n_y, self.spacing, pattern=pattern)

@@ -1,0 +1,1 @@
+"""Files in and out: patterns, arrays, users, and exports of R."""
