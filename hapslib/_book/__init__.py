@@ -1,0 +1,1 @@
+"""Building the book: papermill runs the pages, Jupyter Book makes the site."""

@@ -1,0 +1,65 @@
+"""The Sphinx extension that puts executed pages in place of their sources.
+
+It is why plain `jupyter-book build .` and `hapslib build` give the same book.
+"""
+
+import html
+import os
+import shutil
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import nbformat
+from sphinx.errors import SphinxError
+
+from . import pages, site, sources
+
+
+def read(text: str) -> nbformat.NotebookNode:
+    """Read a Markdown page for MyST-NB: it arrives as a notebook if it has been run."""
+    if text.startswith('{\n "cells"'):
+        return nbformat.reads(text, 4)
+    return nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell(text)])
+
+
+def _downloads(page: pages.Page, docname: str, outdir: Path) -> str:
+    """Copy a notebook and its results into the site, and return the links to them."""
+    folder = outdir / "results" / page.source.stem
+    folder.mkdir(parents=True, exist_ok=True)
+    links = []
+    for path in [page.root / page.source, *sources.files(page.results)]:
+        shutil.copyfile(path, folder / path.name)
+        address = "../" * docname.count("/") + quote(f"results/{folder.name}/{path.name}")
+        links.append(f'<a href="{address}" download>{html.escape(path.name)}</a>')
+    return f'## Downloads\n\n<p class="downloads">{" ".join(links)}</p>'
+
+
+def setup(app: Any) -> dict[str, Any]:
+    """Connect to Sphinx."""
+    outdir = Path(app.outdir)
+    found: dict[str, pages.Page] = {}
+    foreign = site.foreign(outdir)
+
+    def run(app: Any) -> None:
+        cache = Path(os.environ.get(site.CACHE_VARIABLE, outdir.parent / site.CACHE))
+        try:
+            found.update(pages.run_all(Path(app.srcdir), cache))
+        except pages.BuildError as error:
+            raise SphinxError(str(error)) from None
+
+    def replace(app: Any, docname: str, source: list[str]) -> None:
+        if page := found.get(docname):
+            notebook = nbformat.read(page.executed, 4)
+            if page.is_notebook:
+                notebook.cells.append(
+                    nbformat.v4.new_markdown_cell(_downloads(page, docname, outdir))
+                )
+            source[0] = nbformat.writes(notebook)
+
+    app.connect("builder-inited", run)
+    # Sphinx cannot see what a page's outputs depend on, so it rereads them all.
+    app.connect("env-get-outdated", lambda app, env, *changes: sorted(env.found_docs))
+    app.connect("source-read", replace)
+    app.connect("build-finished", lambda *_: site.record(outdir, foreign), priority=999)
+    return {"parallel_read_safe": True}
