@@ -26,14 +26,14 @@ class Basis:
         """The basis for an array. Levels share their panels, and differ in order."""
         edges = np.linspace(0, 180, 7 if corners.complete else 13)
         if corners.complete:
-            near = corners.poles[1, :, None] + np.array([-7, 7, 22])
+            near = corners.poles[1, :, None] + np.array([-7, 7, 20, 40])
             cuts = np.append(corners.parallels, near).clip(0, 180)
             clear = np.abs(edges[:, None] - cuts).min(axis=1, initial=180) > 14
             edges = np.concatenate([[0, 180], edges[clear], cuts])
         edges = np.unique(edges.round(9))
         rate = np.hypot(np.radians(2 * np.pi * array._extent[1]), array.pattern._rate())
         orders = 2 * gauss.order(rate * np.diff(edges) / 2, np.array(-0.7 * np.log(tol)))
-        return cls(edges, np.ceil(np.maximum(orders, -0.8 * np.log(tol)) * 1.3**level).astype(int))
+        return cls(edges, np.ceil(np.maximum(orders, -0.93 * np.log(tol)) * 1.3**level).astype(int))
 
     @cached_property
     def nodal(self) -> list[tuple[Floats, Floats, Floats]]:

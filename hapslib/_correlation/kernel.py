@@ -26,8 +26,13 @@ from .sphere import Sphere
 CACHE_BYTES = 400 * 2**20
 PART_BYTES = 300 * 2**20  # a larger kernel is built and applied a few zenith panels at a time
 
-_cache: OrderedDict[Hashable, tuple[Floats, Floats]] = OrderedDict()
+Blocks = tuple[list[Floats], Floats]  # the kernel by classes, and the map from nodes to its rows
+_cache: OrderedDict[Hashable, Blocks] = OrderedDict()
 _cache_lock = threading.Lock()
+
+
+def _cached_bytes() -> int:
+    return sum(block.nbytes for blocks, _ in _cache.values() for block in blocks)
 
 
 @dataclass(frozen=True)
@@ -79,8 +84,8 @@ class Kernel:
                 result[..., 2 * some.start : 2 * some.stop] += projector @ sums
         return result
 
-    def _build(self, panels: Indices) -> tuple[Floats, Floats]:
-        """The kernel on some panels, and the map from zenith nodes to its rows."""
+    def _build(self, panels: Indices) -> Blocks:
+        """The kernel on some panels."""
         ends = self.basis.orders[panels].cumsum()
         kernel = np.empty((2 * self.harmonics + 1, ends[-1], 2 * self.pairs.left.size))
         pieces = parallel(partial(self._integrate, self._rule), list(panels))
@@ -88,14 +93,16 @@ class Kernel:
             kernel[:, end - piece.shape[1] : end] = piece
         # Far fewer functions of zenith than nodes span the kernel, and keeping only those saves
         # most of each user's work. The Gram matrix cannot resolve them below 1e-8.
-        least = (self.tol * 0.1**self.level) ** 2 * 0.003
-        if self.corners.complete and least > 1e-15 and kernel.nbytes < PART_BYTES / 2:
+        least = 0.003 * self.tol**2 * 0.1**self.level
+        if self.corners.complete and least > 2e-16 and kernel.nbytes < PART_BYTES / 2:
             energy, modes = np.linalg.eigh(sum(parallel(lambda k: k @ k.T, list(kernel))))
             modes = modes[:, energy > least * energy[-1]]
-            return modes.T @ kernel, modes
-        return kernel, np.eye(ends[-1])
+            # Narrow blocks keep the product between a user's two sums in the processor's cache.
+            blocks = np.split(kernel, range(48, kernel.shape[2], 48), axis=2)
+            return list(parallel(partial(np.matmul, modes.T), blocks)), modes
+        return [kernel], np.eye(ends[-1])
 
-    def _cached(self, panels: Indices) -> tuple[Floats, Floats]:
+    def _cached(self, panels: Indices) -> Blocks:
         array, pairs = self.array, self.pairs
         parts = array.positions, array._frames, array._facing, pairs.left, pairs.right, panels
         settings = array.pattern._key(), self.harmonics, self.tol, self.level
@@ -105,7 +112,7 @@ class Kernel:
                 _cache.move_to_end(key)
                 return _cache[key]
             room = CACHE_BYTES - self.panel_bytes[panels].sum()
-            while len(_cache) > 15 or sum(k.nbytes for k, _ in _cache.values()) > max(room, 0):
+            while len(_cache) > 15 or _cached_bytes() > max(room, 0):
                 _cache.popitem(last=False)
         built = self._build(panels)
         with _cache_lock:
@@ -123,20 +130,22 @@ class Kernel:
     def _add(
         self, panels: Indices, azimuth: Floats, zenith: Floats, out: Complexes, where: Indices
     ) -> None:
-        (kernel, modes), pairs = self._cached(panels), self.pairs
+        (blocks, modes), pairs = self._cached(panels), self.pairs
         waves = pairs.waves(np.concatenate([self.basis.nodal[panel][0] for panel in panels]))
         mix = (waves.T[:, :, None] * modes[:, None, :]).reshape(len(modes), -1)
-        flat = len(waves) == 1  # with no heights to tell apart, one product does both sums
+        # With no heights to tell apart, one product can do both sums.
+        flat = len(waves) == 1 and len(blocks) == 1
 
         def work(some: range) -> None:
-            down = (zenith[some] @ mix).reshape(len(some), len(waves), -1)
+            across, users = azimuth[some.start : some.stop], where[some.start : some.stop]
+            down = (zenith[some.start : some.stop] @ mix).reshape(len(some), len(waves), -1)
             if flat:
-                both = (azimuth[some, :, None] * down).reshape(len(some), -1)
-                sums = (both @ kernel.reshape(both.shape[1], -1))[:, None]
+                both = (across[:, :, None] * down).reshape(len(some), 1, -1)
+                sums = (both[:, 0] @ blocks[0].reshape(both.shape[2], -1))[:, None]
             else:
-                rows = azimuth[some] @ kernel.reshape(len(kernel), -1)
-                sums = down @ rows.reshape(len(some), *kernel.shape[1:])
-            tables, users = pairs.unfold(sums.view(complex)), where[some]
+                rows = ((across @ b.reshape(len(b), -1)).reshape(-1, *b.shape[1:]) for b in blocks)
+                sums = np.concatenate([down @ block for block in rows], axis=2)
+            tables = pairs.unfold(sums.view(complex))
             if panels[0]:
                 out[users] += tables.take(pairs.index, axis=1)
             elif users[-1] - users[0] == len(some) - 1:  # straight into the result, with no copy
@@ -144,5 +153,5 @@ class Kernel:
             else:
                 out[users] = tables.take(pairs.index, axis=1)
 
-        per_user = max(16 * pairs.index.size, 0 if flat else kernel[0].nbytes)
-        list(parallel(work, chunks(range(where.size), min(256, 12 * 2**20 / per_user))))
+        per_user = max(16 * pairs.index.size, 0 if flat else blocks[0][0].nbytes)
+        list(parallel(work, chunks(range(where.size), min(64, 2**23 / per_user))))
