@@ -90,7 +90,7 @@ def draw_channels(R: ArrayLike, n: int, *, seed: Seed = None) -> Complexes:
     (5, 3)
     """
     R, n, rng = _matrices(R), check.count("n", n), check.generator(seed)
-    check.limit_result(16 * n * R.size / R.shape[-1], "lower n, and draw in several calls")
+    check.limit_result(16.0 * n * R.size / R.shape[-1], "lower n, and draw in several calls")
     out = np.empty((*R.shape[:-2], n, R.shape[-1]), complex)
     with serial_blas():
         for user in np.ndindex(R.shape[:-2]):

@@ -206,7 +206,7 @@ class Density(Law):
     interval can be missed: give such a cluster an interval of its own.
     """
 
-    shape: Callable[[Floats], ArrayLike]
+    shape: Callable[[Any], ArrayLike]
     low_deg: Any
     high_deg: Any
     _angles = ("low_deg", "high_deg")

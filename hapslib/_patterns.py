@@ -218,5 +218,5 @@ class TabulatedPattern(_BuiltIn):
 
     def _corners(self) -> list[Curve]:
         # Only the rows: they are level for an upright element, and so cost little to respect.
-        rows = self.zenith_deg if self.zenith_deg.size <= 361 else []
+        rows = self.zenith_deg if self.zenith_deg.size <= 361 else np.empty(0)
         return [(np.array([-180.0, 180.0]), np.array([row, row])) for row in rows]

@@ -63,7 +63,8 @@ class Scenario:
             else:
                 positive = name in ("altitude_km", "carrier_ghz", "bandwidth_mhz")
                 vars(self)[name] = check.real(name, value, 0, positive=positive)
-        Laplacian(90, self.spread_deg)
+        check.limit("spread_deg", self.spread_deg, check.MAX_SPREAD_DEG, "use a narrower law")
+        check.limit("paths", self.paths, check.MAX_PATHS, 'use the model "closed_form"')
 
     def zenith_deg(self, distance_km: ArrayLike) -> Floats:
         """The zenith angle of the line of sight to users this far from the nadir.

@@ -5,6 +5,7 @@ import base64
 import csv
 import io
 import json
+import re
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from html import escape
@@ -22,7 +23,7 @@ from PIL import Image
 from . import _checks as check
 from . import plots
 
-__all__ = ["check_parameters", "read_table", "save_table", "say", "show", "slider"]
+__all__ = ["check_parameters", "partners", "read_table", "save_table", "say", "show", "slider"]
 
 _Folder = str | PathLike[str]
 _PER_AXIS = ("spacing", "hpbw_deg", "floor_db")  # one number, or one for each axis
@@ -45,7 +46,8 @@ def check_parameters(namespace: dict[str, Any]) -> None:
     given: dict[str, Any] = {}
     for cell in namespace.get("In", []):
         assigned = _assignments(cell)
-        if defaults and cell.startswith("# Parameters\n") and "  # " not in cell:
+        commented = re.search(r"^\w+ = [^'\"\n]*#", cell, re.MULTILINE)
+        if defaults and cell.startswith("# Parameters\n") and not commented:
             given = assigned  # papermill's own cell
         elif "output_dir" in assigned:
             defaults, given = assigned, {}
@@ -89,10 +91,36 @@ def _convert(name: str, value: Any, default: Any) -> Any:
     if isinstance(default, bool):
         return check.flag(name, value)
     if isinstance(default, int | float) and not (many and name in _PER_AXIS):
-        number = check.real(name, value)
+        number = check.real(name, value, *((0, 180) if name.endswith("zenith_deg") else ()))
         if not isinstance(value, int) and isinstance(default, int) and number.is_integer():
             return int(number)
     return value
+
+
+def partners(name: str, wanted: ArrayLike, *sizes: int) -> np.ndarray:
+    """The elements to compare with the first, fitted to an array that may be too small for them.
+
+    Labels count from 1, and one beyond the array moves to its edge. Repeats and the first element
+    are dropped. If none is left, the second element stands in, where there is one.
+
+    Args:
+        name: The parameter's name, for errors.
+        wanted: Labels, each with one number for each size.
+        sizes: The number of rings and of columns, or of elements in a single ring.
+
+    >>> partners("side_elements", [[2, 2], [4, 4], [5, 5]], 4, 3).tolist()
+    [[2, 2], [4, 3]]
+    """
+    labels = check.reals(name, wanted, 1)
+    width = len(sizes)
+    if (labels % 1).any() or labels.size % width or labels.shape[1:] not in ((), (width,)):
+        form = "whole numbers" if width == 1 else "(ring, column) pairs of whole numbers"
+        raise ValueError(f"{name} must be {form}, not {wanted!r:.60}")
+    if np.prod(sizes) < 2:
+        return np.empty((0, width), int)
+    fitted = np.minimum(labels.reshape(-1, width), sizes).astype(int) - 1
+    flat = [i for i in dict.fromkeys(np.ravel_multi_index(tuple(fitted.T), sizes)) if i] or [1]
+    return np.column_stack(np.unravel_index(flat, sizes)) + 1
 
 
 def say(markdown: str) -> None:

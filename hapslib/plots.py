@@ -86,13 +86,14 @@ def literal(text: object) -> str:
     return str(text).replace("$", r"\$")
 
 
-def look(index: int) -> dict[str, Any]:
+def look(index: int, **changes: Any) -> dict[str, Any]:
     """Colour, dashes and open marker of the curve with this index, as options of ``plot``."""
     return {
         "color": _COLOURS[index % len(_COLOURS)],
         "linestyle": _DASHES[index % len(_DASHES)],
         "marker": _MARKERS[index % len(_MARKERS)],
         "markerfacecolor": "none",
+        **changes,
     }
 
 
@@ -107,14 +108,12 @@ def curve(
 ) -> list[Line2D]:
     """Draw y as a line and its Monte Carlo estimate, if given, as markers at the same x."""
     if sampled is None:
-        return ax.plot(
-            x, y, label=label, **(look(index) | ({"marker": ""} if np.size(x) > 1 else {}))
-        )
+        return ax.plot(x, y, label=label, **look(index, marker="" if np.size(x) > 1 else "o"))
     # The line hides its markers, but its legend entry shows them.
     line = ax.plot(x, y, label=label, markevery=[], **look(index))
     if np.size(x) == 1:
         line += ax.plot(x, y, marker="_", markersize=14, color=look(index)["color"])
-    return line + ax.plot(x, sampled, **(look(index) | {"linestyle": "none"}))
+    return line + ax.plot(x, sampled, **look(index, linestyle="none"))
 
 
 def cdf(
@@ -133,7 +132,7 @@ def cdf(
     kept = np.unique(np.linspace(0, x.size - 1, 500).round().astype(int))
     x, share = np.append(x[0], x[kept]), np.append(0, (kept + 1) / x.size)
     every = max(1, share.size // 7)
-    options = look(index) | {"markevery": (every * (index % 6) // 6 + every // 12, every)}
+    options = look(index, markevery=(every * (index % 6) // 6 + every // 12, every))
     drawstyle = "steps-post" if kept.size < 500 else "default"
     ax.set(xlabel=xlabel, ylabel="Cumulative probability", ylim=(-0.02, 1.02))
     return ax.plot(x, share, drawstyle=drawstyle, label=label, **options)[0]
@@ -149,7 +148,7 @@ def heatmap(ax: Axes, R: ArrayLike, array: Array | None = None) -> AxesImage:
     edge = len(size) + 0.5
     extent = (0.5, edge, edge, 0.5)
     image = ax.imshow(size, vmin=0, vmax=1, extent=extent, interpolation="nearest", cmap="viridis")
-    cuts = [] if array is None else np.flatnonzero(np.diff(array.faces_down)) + 1.5
+    cuts = np.empty(0) if array is None else np.flatnonzero(np.diff(array.faces_down)) + 1.5
     for cut in cuts if len(cuts) <= 2 else []:  # scattered elements form no block
         for draw in (ax.axhline, ax.axvline):
             draw(cut, color="white", linewidth=2, linestyle="-")
@@ -168,7 +167,7 @@ def spectrum(
     values = eigenvalues(R)
     values = np.maximum(values, floor / 10)
     every = max(1, values.size // 10)
-    options = look(index) | {"markevery": (every * (index % 3) // 3, every)}
+    options = look(index, markevery=(every * (index % 3) // 3, every))
     (line,) = ax.semilogy(np.arange(values.size) + 1, values, label=label, **options)
     least = min(np.min(other.get_ydata()) for other in ax.get_lines())
     ax.set(xlabel="Eigenvalue number", ylabel="Eigenvalue / trace", ylim=(max(floor, least / 3), 2))

@@ -81,7 +81,7 @@ class Basis:
     def _from_chebyshev(self) -> Floats:
         chebyshev, n = np.polynomial.chebyshev, self.orders.max()
         x = chebyshev.chebpts1(n)
-        return np.linalg.solve(chebyshev.chebvander(x, n - 1), legvander(x, n - 1))
+        return np.linalg.solve(chebyshev.chebvander(x, n - 1), legvander(x, n - 1)).astype(float)
 
     def weights(self, moments: Floats, panels: Indices) -> Floats:
         """Each user's quadrature weights at the nodes of some panels."""

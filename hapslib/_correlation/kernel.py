@@ -74,8 +74,8 @@ class Kernel:
             field = self.array._field(azimuth, zenith, pairs.points, pairs.facing)
             field = np.ascontiguousarray(field.transpose(1, 2, 0))
             mirror = field.conj()
-            waves = phasor(orders * (azimuth / 360), weights * 180)
-            waves = np.vstack([waves.real, waves.imag[1:]]).swapaxes(0, 1)
+            turns = phasor(orders * (azimuth / 360), weights * 180)
+            waves = np.vstack([turns.real, turns.imag[1:]]).swapaxes(0, 1)
             projector = self.basis.projector(zenith[:, 0], panel)
             for some in chunks(range(pairs.left.size), max(32, 2**18 / azimuth.size)):
                 products = field.take(pairs.left[some], axis=2)

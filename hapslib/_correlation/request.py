@@ -28,6 +28,7 @@ def begin(array: Array, azimuth: Law, zenith: Law) -> tuple[Users, Complexes]:
 
 def tolerance(array: Array, tol: float | None) -> float:
     """Validate a tolerance, or give the array's default."""
+    check.instance("array", array, Array, "hl.cylinder()")
     advice = "use a smaller spacing, check that positions are in wavelengths, or use monte_carlo"
     check.limit("the aperture in wavelengths", array._extent[1], check.MAX_APERTURE, advice)
     if tol is not None:

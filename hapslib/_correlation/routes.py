@@ -42,8 +42,8 @@ def correlation(
     (2, 106, 106)
     """
     block_diagonal = check.flag("block_diagonal", block_diagonal)
-    users, out = request.begin(array, azimuth, zenith)
     tol = request.tolerance(array, tol)
+    users, out = request.begin(array, azimuth, zenith)
     aim, worst = max(tol, request.FINEST_TOL), 0.0
     # Each route takes the users it can serve within the tolerance and passes on the rest.
     with serial_blas():

@@ -39,7 +39,6 @@ def series(
     0.7555
     """
     block_diagonal = check.flag("block_diagonal", block_diagonal)
-    users, out = request.begin(array, azimuth, zenith)
     cut_on_purpose = degree is not None and tol is None
     tol = request.tolerance(array, tol)
     aim, worst = max(tol, request.FINEST_TOL), 0.0
@@ -47,6 +46,7 @@ def series(
         degree = int(np.argmax(legendre.tails(array._extent[1]) < aim / 2))
     degree = check.count("degree", degree, 0)
     check.limit("the series' degree", degree, check.MAX_DEGREE, "use correlation, which has none")
+    users, out = request.begin(array, azimuth, zenith)
 
     corners, tails = Corners.of(array), depth(array, aim)
     p, q = np.triu_indices(len(array))

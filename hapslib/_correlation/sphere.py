@@ -64,9 +64,9 @@ class Sphere:
         _, low, high = panels(self.zenith, cuts[None])
         if self.zenith.fixed:
             low = high = self.zenith.edges[0, :1]
-        level = np.zeros(low.size)
+        level, inherited = np.zeros((2, low.size))
         kept: list[Rule] = []
-        power, spent, inherited, nodes = 0.0, 0.0, 0.0, 0
+        power, spent, nodes = 0.0, 0.0, 0
         for rounds_left in reversed(range(MAX_ROUNDS)):
             rule, panel = self._fill(low, high, level, lobatto=False)
             first = self._try(rule, panel, low.size)
@@ -88,12 +88,7 @@ class Sphere:
             power = power + first[good, :, 0].sum(axis=0)
             if good.all():
                 break
-            low, high, level, inherited = (
-                low[~good],
-                high[~good],
-                level[~good] + 1,
-                error[~good] / 30,
-            )
+            low, high, level, inherited = np.array([low, high, level + 1, error / 30])[:, ~good]
             if not self.zenith.fixed:
                 middle = (low + high) / 2
                 low, high = np.append(low, middle), np.append(middle, high)

@@ -92,10 +92,10 @@ def run(args: argparse.Namespace) -> None:
     path, altitude_km = given.pop("users", None), given.pop("altitude_km", None)
     if altitude_km is not None and not path:
         raise ValueError("--altitude-km has no effect without --users")
-    users = read_users(path, altitude_km) if path else {}
+    users: dict[str, Any] = read_users(path, altitude_km) if path else {}
     for name in sorted(given.keys() & users.keys()):
         raise ValueError(f"{_option(name)} has no effect, since {path} gives it for each user")
-    settings = Settings(**given, **users)
+    settings = Settings(**given | users)
     for name, reason in settings.unused().items():
         if name in given or name in users:
             what = _option(name) if name in given else f"the column {name} of {path}"

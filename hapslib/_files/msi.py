@@ -20,7 +20,8 @@ _FIELD = re.compile(r"[\s\"]*(name|gain)\b[\s\";,:=|]*(.*)", re.I)
 def read(text: Text) -> tuple[Floats, Floats, Floats, str]:
     """Horizontal angles as the file counts them, zeniths, gains in dBi, and the name."""
     cuts: dict[str, tuple[int, int, list]] = {}
-    name, gain, rows = "", None, None
+    rows: list | None = None
+    name, gain = "", None
     for line, content in text.lines:
         if section := SECTION.fullmatch(content):
             if (key := section[1].upper()) in cuts:

@@ -38,7 +38,8 @@ def read_pattern(
     order = np.argsort(azimuth)
     pattern = TabulatedPattern(azimuth[order], zenith, gain[order], name or text.path.stem)
     if boresight is None:
-        if not cuts and pattern.power(0, 0) > max(0.5, 2 * pattern.power(0, 90)):
+        up, ahead = pattern.power(0, [0, 90])
+        if not cuts and up > max(0.5, 2 * ahead):
             message = f"{text.path} has its beam on +z: set boresight to 'z', or to 'x' to keep it"
             warnings.warn(message, stacklevel=2)
     elif check.choice("boresight", boresight, "xz") == "z":

@@ -1,0 +1,84 @@
+"""Time the explorer in a browser, from a slider's move to the new picture on screen.
+
+Run `python benchmarks/explorer.py` on an idle machine. It writes book/manual/explorer_latency.csv.
+"""
+
+import csv
+import os
+import platform
+import shutil
+import subprocess
+import sysconfig
+import timeit
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+from playwright.sync_api import sync_playwright
+
+import hapslib as hl
+
+MANUAL = Path(__file__).resolve().parents[1] / "book" / "manual"
+SLIDERS = ["Azimuth (°)", "Ground distance (km)", "Concentration κ", "Reference element"]
+SLIDERS += ["Beamwidth (°)", "Spacing (λ)", "Columns"]
+MOVES = 12
+# The clock starts with the key and stops in the frame after the one that paints the new image.
+STOPWATCH = """() => {
+    let start;
+    addEventListener("keydown", event => start = event.timeStamp, {once: true, capture: true});
+    window.seconds = new Promise(resolve => {
+        const stop = () => setTimeout(() => resolve((performance.now() - start) / 1000));
+        document.querySelector(".haps-picture").onload = () => requestAnimationFrame(stop);
+    });
+}"""
+
+
+@contextmanager
+def explorer_page():
+    """A laptop-sized page on a server of its own."""
+    command = [shutil.which("hapslib", path=sysconfig.get_path("scripts")), "explore"]
+    names = ("chromium", "chromium-browser", "google-chrome")
+    path = os.environ.get("HAPSLIB_BROWSER") or next(filter(None, map(shutil.which, names)), None)
+    with subprocess.Popen([*command, "--no-browser"], stdout=subprocess.PIPE, text=True) as server:
+        try:
+            with sync_playwright() as playwright:
+                browser = playwright.chromium.launch(executable_path=path)
+                page = browser.new_page(viewport={"width": 1366, "height": 680})
+                page.goto(server.stdout.readline().split()[-1], timeout=120_000)
+                page.wait_for_function("document.querySelector('.haps-picture')?.naturalWidth")
+                yield page
+        finally:
+            server.terminate()
+
+
+def time_moves(page, label):
+    page.locator(".widget-slider:visible", has_text=label).get_by_role("slider").focus()
+    seconds = []
+    for move in range(MOVES):
+        page.wait_for_timeout(200)
+        page.evaluate(STOPWATCH)
+        page.keyboard.press("ArrowRight" if move < MOVES / 2 else "ArrowLeft")
+        seconds.append(page.evaluate("window.seconds"))
+    return seconds
+
+
+def main():
+    with explorer_page() as page:
+        times = {label: time_moves(page, label) for label in SLIDERS}
+        page.get_by_label("Shape").select_option(label="Hemisphere")
+        page.wait_for_timeout(5000)
+        times["Azimuth (°), hemisphere"] = time_moves(page, SLIDERS[0])
+    case = hl.cylinder(), hl.VonMises(30, 10), hl.Laplacian(120, 15)
+    runs = timeit.repeat(lambda: hl.monte_carlo(*case, seed=1), number=1, repeat=5)
+    times["One Monte Carlo matrix, not drawn"] = runs
+    machine = f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores"
+    with (MANUAL / "explorer_latency.csv").open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(["move", "median_s", "slowest_s", "machine"])
+        for label, seconds in times.items():
+            writer.writerow([label, f"{np.median(seconds):.3f}", f"{max(seconds):.3f}", machine])
+            print(f"{label:36}{np.median(seconds):6.3f} s, at worst {max(seconds):.3f} s")
+
+
+if __name__ == "__main__":
+    main()

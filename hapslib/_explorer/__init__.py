@@ -1,0 +1,1 @@
+"""The explorer. Only `controls` and `app` know of widgets, and only `serve` of Voila."""

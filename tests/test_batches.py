@@ -1,0 +1,96 @@
+"""The kernel and the narrow route, against the series for single users."""
+
+import numpy as np
+import pytest
+from brute import error
+
+import hapslib as hl
+from hapslib._correlation import direct, kernel
+
+RNG = np.random.default_rng(3)
+AZIMUTH, ZENITH = RNG.uniform(-180, 180, 120), np.linspace(101, 179, 120)
+KAPPA, SPREAD = RNG.uniform(2, 40, 120), RNG.uniform(4, 25, 120)
+SOME = [0, 1, 7, 60, 119]
+FAMILIES = {
+    "alike": lambda u: (hl.VonMises(AZIMUTH[u], 10), hl.Laplacian(ZENITH[u], 15)),
+    "each its own": lambda u: (
+        hl.VonMises(AZIMUTH[u], KAPPA[u]),
+        hl.Laplacian(ZENITH[u], SPREAD[u]),
+    ),
+    "narrow": lambda u: (hl.VonMises(AZIMUTH[u], 1e6), hl.Laplacian(ZENITH[u], 0.05)),
+    "gaussian, fixed": lambda u: (hl.Gaussian(AZIMUTH[u], 12), hl.Fixed(ZENITH[u])),
+    "laplacian, uniform": lambda u: (hl.Laplacian(AZIMUTH[u], 30), hl.Uniform(95, ZENITH[u])),
+    "full circle": lambda u: (hl.Uniform(-180, 180), hl.VonMises(ZENITH[u], 20)),
+    "density": lambda u: (
+        hl.Density(lambda x: 2 + np.cos(np.radians(x)), 0, 360),
+        hl.Gaussian(ZENITH[u], 9),
+    ),
+}
+
+
+@pytest.fixture
+def singles(monkeypatch):
+    """Counts the users that no batch route served."""
+    calls, integrate = [], direct.integrate
+    monkeypatch.setattr(direct, "integrate", lambda *args: calls.append(1) or integrate(*args))
+    return calls
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_a_batch_equals_the_series(family, singles):
+    array, laws = hl.cylinder(), FAMILIES[family]
+    R = hl.correlation(array, *laws(slice(None)))
+    assert len(singles) < 30
+    assert error(R[SOME], hl.series(array, *laws(SOME))) < 1e-6
+
+
+@pytest.mark.parametrize(
+    ("array", "tol"),
+    [
+        (hl.planar(5, 4), 1e-6),
+        (hl.cylinder(5, 3, 3, bottom_z=-0.2, pattern=hl.Pattern3GPP(separable=False)), 1e-6),
+        (hl.cylinder(5, 2, 3), 1e-9),
+        (hl.hemisphere(26), 1e-4),
+    ],
+)
+def test_other_arrays_and_tolerances(array, tol, singles):
+    laws = FAMILIES["alike"]
+    R = hl.correlation(array, *laws(slice(None)), tol=tol)
+    assert len(singles) < 60
+    assert error(R[[0, 90]], hl.series(array, *laws([0, 90]), tol=tol / 2)) < tol
+
+
+def test_narrow_laws_on_a_corner_and_on_the_singular_point():
+    azimuth = 65 * np.sqrt(2.5) + np.array([-0.2, -0.03, 0, 0.1])
+    laws = hl.VonMises([*azimuth, 0, 0.05], 1e6), hl.Laplacian([120] * 4 + [90, 90.1], 0.05)
+    array = hl.cylinder(4, 2, 3)
+    assert error(hl.correlation(array, *laws), hl.series(array, *laws, tol=1e-7)) < 1e-6
+
+
+def test_parameters_broadcast_and_routes_mix():
+    array, kappa = hl.cylinder(4, 2, 3), np.array([[0], [10], [3e3], [1e9]])
+    R = hl.correlation(array, hl.VonMises(AZIMUTH[:12], kappa), hl.Laplacian(130, 30 / (1 + kappa)))
+    assert R.shape == (4, 12, 11, 11)
+    for row, k in enumerate(kappa[:, 0]):
+        truth = hl.series(array, hl.VonMises(AZIMUTH[5], k), hl.Laplacian(130, 30 / (1 + k)))
+        assert error(R[row, 5], truth) < 1e-6
+    assert hl.correlation(array, hl.VonMises([], 1), hl.Fixed(99)).shape == (0, 11, 11)
+
+
+def test_a_kernel_too_large_to_hold_works_in_parts(monkeypatch, singles):
+    monkeypatch.setattr(kernel, "PART_BYTES", 2**19)
+    monkeypatch.setattr(kernel, "CACHE_BYTES", 2**21)
+    array, laws = hl.cylinder(4, 2, 3), FAMILIES["alike"]
+    R = hl.correlation(array, *laws(slice(None)))
+    assert len(singles) < 30
+    assert kernel._cached_bytes() <= 2**21
+    assert error(R[SOME], hl.series(array, *laws(SOME))) < 1e-6
+
+
+def test_the_cache_tells_arrays_apart():
+    laws = FAMILIES["alike"]
+    for spacing, hpbw in [(0.5, 65), (0.5, 66), (0.51, 66)]:
+        array = hl.cylinder(3, 2, 2, spacing, pattern=hl.Pattern3GPP(hpbw))
+        assert (
+            error(hl.correlation(array, *laws(slice(None)))[9], hl.series(array, *laws(9))) < 1e-6
+        )

@@ -1,0 +1,210 @@
+"""The explorer in Chromium, against the real server."""
+
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import sysconfig
+from contextlib import contextmanager
+
+import numpy as np
+import psutil
+import pytest
+from playwright.sync_api import expect
+from scipy.io import loadmat
+
+import hapslib as hl
+
+HAPSLIB = shutil.which("hapslib", path=sysconfig.get_path("scripts"))
+PATIENCE = 120_000  # ms
+expect.set_options(timeout=PATIENCE)
+
+
+@contextmanager
+def serving(folder):
+    """The command, from a folder of its own and without the environment on PATH."""
+    command = [HAPSLIB, "explore", "--no-browser", "--port", "0"]
+    options = {"cwd": folder, "env": os.environ | {"PATH": os.defpath}, "text": True}
+    with subprocess.Popen(command, stdout=subprocess.PIPE, **options) as server:
+        try:
+            yield server, server.stdout.readline().split()[-1]
+        finally:
+            server.terminate()
+
+
+@pytest.fixture(scope="module")
+def opened(browser, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("explorer")
+    (folder / "line.csv").write_text("x,y,z\n0,0,0\n0,0.5,0\n0,1,0\n")
+    options = {"viewport": {"width": 1366, "height": 680}, "permissions": ["clipboard-read"]}
+    with serving(folder) as (_, url), browser.new_context(**options) as context:
+        outside = []
+
+        def only_our_server(route):
+            if route.request.url.startswith(url):
+                return route.continue_()
+            outside.append(route.request.url)
+            route.abort()
+
+        context.set_default_timeout(PATIENCE)
+        context.route("**/*", only_our_server)
+        page = context.new_page()
+        page.goto(url)
+        page.wait_for_function("document.querySelector('.haps-picture')?.naturalWidth")
+        yield page, outside
+
+
+@pytest.fixture
+def page(opened):
+    page = opened[0]
+    page.get_by_role("tab", name="Correlation").click()
+    for preset, zenith in (("User at the cell’s edge", 101.31), ("Paper: side elements", 120)):
+        page.get_by_role("button", name=preset).click()
+        wait_for_code(page, f"mean_deg={zenith},")
+    return page
+
+
+def wait_for_code(page, text):
+    """The copied code changes last, once the picture has been sent."""
+    button = page.locator("button[name='Copy Python']")
+    button.and_(page.locator(f"[data-text*='{text}']")).wait_for()
+
+
+def slider(page, label):
+    return page.locator(".widget-slider:visible", has_text=label)
+
+
+def type_into(page, label, value):
+    slider(page, label).locator(".widget-readout").fill(str(value))
+    page.keyboard.press("Enter")
+
+
+def picture(page):
+    return page.locator(".haps-picture").get_attribute("src")
+
+
+def download(page, label):
+    with page.expect_download() as started:
+        page.get_by_role("button", name=label).click()
+    return started.value.path()
+
+
+def matrix(page):
+    return np.load(download(page, "Download R (.npz)"))["R"]
+
+
+def test_it_fits_a_laptop_with_whole_labels_and_no_network(page, opened):
+    assert opened[1] == []
+    boxes = page.locator(".haps-picture, .haps-app button:visible, .haps-group:visible").all()
+    assert len(boxes) > 10
+    for box in (each.bounding_box() for each in boxes):
+        assert box["x"] + box["width"] <= 1366 and box["y"] + box["height"] <= 680
+    cut = "all => all.filter(e => e.scrollWidth > e.clientWidth).map(e => e.textContent)"
+    assert page.locator(".haps-app label, .haps-app button").evaluate_all(cut) == []
+
+
+def test_a_move_changes_the_picture_the_download_and_the_copied_call(page):
+    before = picture(page)
+    slider(page, "Azimuth (°)").get_by_role("slider").press("ArrowRight")
+    wait_for_code(page, "mean_deg=31,")
+    assert picture(page) != before
+    R = hl.correlation(hl.cylinder(), hl.VonMises(31, 10), hl.Laplacian(120, 15))
+    np.testing.assert_allclose(matrix(page), R, atol=1e-12)
+    np.testing.assert_allclose(loadmat(download(page, "Download R (.mat)"))["R"], R, atol=1e-12)
+    page.get_by_role("button", name="Copy Python").click()
+    exec(page.evaluate("navigator.clipboard.readText()"), names := {})
+    np.testing.assert_allclose(names["R"], R, atol=1e-12)
+
+
+def test_a_drag_skips_stale_positions_and_ends_on_the_last(page):
+    # All the moves are made in one task of the page, so the machine's speed plays no part.
+    page.locator(".haps-picture").evaluate(
+        """image => {
+            window.frames_ = 0;
+            const count = changes => window.frames_ += changes.length;
+            new MutationObserver(count).observe(image, {attributeFilter: ["src"]});
+        }"""
+    )
+    handle = slider(page, "Azimuth (°)").get_by_role("slider")
+    handle.hover()
+    page.mouse.down()
+    handle.evaluate(
+        """handle => {
+            const {x, y, width} = handle.getBoundingClientRect();
+            for (let step = 1; step <= 100; step++) {
+                const at = {clientX: x + width / 2 - 2 * step, clientY: y, buttons: 1};
+                for (const kind of ["pointermove", "mousemove"])
+                    handle.dispatchEvent(new PointerEvent(kind, {...at, bubbles: true}));
+            }
+        }"""
+    )
+    page.mouse.up()
+    wait_for_code(page, "mean_deg=-180,")
+    assert 1 <= page.evaluate("window.frames_") <= 4
+
+
+def test_a_preset_sets_the_controls_and_the_matrix(page):
+    page.get_by_role("button", name="Paper: bottom ring").click()
+    wait_for_code(page, "mean_deg=165,")
+    expect(slider(page, "Reference element")).to_contain_text("97")
+    expect(page.get_by_text("165° from 20 km up")).to_be_visible()
+    R = hl.correlation(hl.cylinder(), hl.VonMises(30, 10), hl.Laplacian(165, 15))
+    np.testing.assert_allclose(matrix(page), R, atol=1e-12)
+
+
+def test_an_impossible_setting_leaves_the_last_good_picture(page):
+    page.get_by_label("Zenith law").select_option(label="Uniform")
+    wait_for_code(page, "hl.Uniform(")
+    before = picture(page)
+    type_into(page, "Half-width (°)", 0)
+    expect(page.get_by_role("alert")).to_contain_text("must be positive")
+    assert picture(page) == before
+    type_into(page, "Half-width (°)", 5)
+    expect(page.get_by_role("alert")).to_have_count(0)
+
+
+def test_an_array_file_is_found_from_where_the_command_ran(page):
+    page.get_by_label("Shape").select_option(label="From a file")
+    page.get_by_label("Array file").fill("line.csv")
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("3 elements, tolerance 0.01")).to_be_visible()
+    assert matrix(page).shape == (3, 3)
+
+
+def test_studies_keep_their_curves(page):
+    page.get_by_role("tab", name="SINR study").click()
+    type_into(page, "Drops", 50)
+    for number, users in enumerate((4, 2), 1):
+        before = page.locator(".haps-curves").get_attribute("src")
+        type_into(page, "Users", users)
+        page.get_by_role("button", name="Run the study").click()
+        expect(page.locator(".haps-curves")).not_to_have_attribute("src", before)
+        rows = download(page, "Download (.csv)").read_text(encoding="utf-8").splitlines()[1:]
+        assert len({row.split(":")[0] for row in rows}) == number
+    sinr = hl.simulate_sinr(hl.cylinder(), hl.Scenario(users=4), model="paths", drops=50, seed=1)
+    np.testing.assert_allclose([float(row.split(",")[-1]) for row in rows[:200]], sinr.ravel())
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_it_listens_on_loopback_and_leaves_no_kernel(stop, browser, tmp_path):
+    with serving(tmp_path) as (server, url), browser.new_page() as page:
+        page.goto(url, timeout=PATIENCE)
+        expect(page.locator(".haps-picture")).to_be_visible()
+        process = psutil.Process(server.pid)
+        kernels = process.children(recursive=True)
+        sockets = [each for p in [process, *kernels] for each in p.net_connections()]
+        assert kernels and {s.laddr.ip for s in sockets if s.status == "LISTEN"} == {"127.0.0.1"}
+        server.send_signal(stop)
+        assert server.wait(60) == 0
+        assert psutil.wait_procs(kernels, timeout=10)[1] == []
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_busy_port_is_refused_in_one_line():
+    with socket.create_server(("127.0.0.1", 0)) as busy:
+        port = str(busy.getsockname()[1])
+        command = [HAPSLIB, "explore", "--no-browser", "--port", port]
+        done = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    assert done.returncode and port in done.stderr and len(done.stderr.splitlines()) == 1
