@@ -12,18 +12,27 @@ from . import _checks as check
 from ._checks import Complexes, Floats, Indices
 from ._patterns import Isotropic, Pattern, Pattern3GPP, directions, wrap
 
+_STEPS = 4096
+_CIRCLE = np.exp(2j * np.pi * np.fft.fftfreq(_STEPS))
+_ROUNDER = 1.5 * 2**52  # adding it rounds to a whole number, and leaves that in the low bits
+
 
 def phasor(turns: Floats, size: Floats | float = 1.0) -> Complexes:
-    """size · exp(2πi · turns), through the half-angle tangent: many times faster than np.exp."""
-    tangent = np.pi * turns
-    np.tan(tangent, out=tangent)
-    scale = np.square(tangent)
-    scale += 1
-    np.divide(2, scale, out=scale)
-    scale *= size
-    result = np.empty(scale.shape, complex)
-    np.subtract(scale, size, out=result.real)
-    np.multiply(scale, tangent, out=result.imag)
+    """size · exp(2πi · turns), from a table and a short series: many times faster than np.exp."""
+    rest = turns * _STEPS
+    nearest = rest + _ROUNDER
+    result = _CIRCLE.take(nearest.view(np.int64) & (_STEPS - 1))
+    nearest -= _ROUNDER
+    rest -= nearest
+    rest *= 2 * np.pi / _STEPS
+    term = np.square(rest, out=nearest)
+    nudge = np.empty_like(result)
+    term *= -1 / 6
+    np.multiply(rest * size, term + 1, out=nudge.imag)
+    term *= 3
+    term += 1
+    np.multiply(term, size, out=nudge.real)
+    result *= nudge
     return result
 
 
@@ -141,8 +150,9 @@ class Array:
             result[:upright] = self.pattern._amplitude(wrap(azimuth - headings), zenith)
         if upright < len(self._frames):
             axes = self._frames[upright:].transpose(2, 0, 1)
-            local = np.tensordot(axes, unit_vectors(azimuth, zenith), 1)
-            result[upright:] = self.pattern._amplitude(*angles(local))
+            x, y, z = np.tensordot(axes, unit_vectors(azimuth, zenith), 1)
+            local = np.arctan2(y, x) * (180 / np.pi), np.arccos(z.clip(-1, 1)) * (180 / np.pi)
+            result[upright:] = self.pattern._amplitude(*local)
         return result
 
     @cached_property

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _checks as check
-from ._checks import Floats
+from ._checks import Floats, Indices
 
 NEPER_PER_DB = np.log(10) / 20
 Curve = tuple[Floats, Floats]
@@ -164,6 +164,15 @@ class Pattern3GPP(_BuiltIn):
         return curves
 
 
+def _locate(angle: Floats, grid: Floats) -> tuple[Indices, Floats]:
+    """The interval of a grid from 0 that holds each angle, and the share of the way along it."""
+    steps = np.diff(grid)
+    even = np.ptp(steps) < 1e-12  # which spares a search
+    place = angle / steps[0] if even else np.interp(angle, grid, np.arange(grid.size))
+    interval = place.astype(np.intp)
+    return interval, place - interval
+
+
 @dataclass(frozen=True, eq=False)
 class TabulatedPattern(_BuiltIn):
     """A pattern given on a grid, interpolated linearly in dB. :func:`read_pattern` returns one.
@@ -200,18 +209,20 @@ class TabulatedPattern(_BuiltIn):
         )
 
     @cached_property
-    def _nepers(self) -> Floats:
-        return NEPER_PER_DB * (np.vstack([self.table_dbi, self.table_dbi[0]]) - self.gain_dbi)
+    def _cells(self) -> Floats:
+        """Each cell's bilinear form in nepers: its corner, its two slopes and its twist."""
+        table = NEPER_PER_DB * (np.vstack([self.table_dbi, self.table_dbi[0]]) - self.gain_dbi)
+        table = np.pad(table, (0, 1), mode="edge")
+        across, down = np.diff(table, axis=0), np.diff(table)
+        return np.reshape([table[:-1, :-1], down[:-1], across[:, :-1], np.diff(across)], (4, -1))
 
     def _amplitude(self, azimuth: Floats, zenith: Floats) -> Floats:
-        from scipy.ndimage import map_coordinates
-
         turn = np.append(self.azimuth_deg - self.azimuth_deg[0], 360)
-        row = np.interp(wrap(azimuth - self.azimuth_deg[0] - 180) + 180, turn, np.arange(turn.size))
-        column = np.interp(zenith, self.zenith_deg, np.arange(self.zenith_deg.size))
-        cell = np.array(np.broadcast_arrays(row, column))
-        nepers = map_coordinates(self._nepers, cell.reshape(2, -1), order=1, mode="nearest")
-        return np.exp(nepers).reshape(cell.shape[1:])
+        row, across = _locate(wrap(azimuth - (self.azimuth_deg[0] + 180)) + 180, turn)
+        column, down = _locate(zenith, self.zenith_deg)
+        cell = row * self.zenith_deg.size + column
+        corner, slope, rise, twist = (part.take(cell) for part in self._cells)
+        return np.exp(corner + slope * down + (rise + twist * down) * across)
 
     def _rate(self) -> float:
         return float(1 / np.clip(np.diff(self.azimuth_deg).min(), 1, 4))

@@ -14,6 +14,7 @@ from .pairs import Pairs
 from .sphere import depth
 
 LEVELS = 3
+FINEST_STEP_DEG = 0.14  # the check of a finer grid would not fit in memory
 
 
 def solve(
@@ -37,6 +38,8 @@ def solve(
         kernel = Kernel(array, corners, pairs, int(count), tol, level)
         # Building a kernel costs as much as about this many users on their own.
         price = (5 + count / 5) * 1.5**level
+        if not corners.complete and kernel.step < FINEST_STEP_DEG:
+            break
         if broad.size > price and kernel.panel_bytes.max() < 2**27:
             served = np.concatenate([_serve(kernel, users, b, out) for b in chunks(broad, 4096)])
             todo = np.setdiff1d(todo, served)

@@ -13,6 +13,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from .. import _gauss as gauss
 from .._arrays import Array, phasor
 from .._checks import Complexes, Floats, Indices
 from .._gauss import Rule
@@ -58,11 +59,37 @@ class Kernel:
 
     @cached_property
     def _rule(self) -> Rule:
+        if not self.corners.complete:
+            return self._grid()
         edges, orders, flat = self.basis.edges, self.basis.orders, np.ones_like
         azimuth = Measure(np.array([[0.0, 360]]), np.radians([[1.2 * self.harmonics]]), flat)
         zenith = Measure(edges[None], (2 * orders / np.diff(edges))[None], flat)
-        tol = max(self.tol * 0.2**self.level * (0.3 if self.corners.complete else 1), 1e-13)
+        tol = max(0.3 * self.tol * 0.2**self.level, 1e-13)
         return Sphere(self.array, self.corners, azimuth, zenith, tol).rule()[0]
+
+    @property
+    def step(self) -> float:
+        """The grid's step in degrees. Corners that are not traced leave an error of its square."""
+        return 22 * np.sqrt(self.tol) / 1.5**self.level
+
+    def _grid(self) -> Rule:
+        """An even grid. Adapting would neglect weak directions, which are all that some users see."""
+
+        def stretch(zenith: Floats) -> Floats:  # keeps the cells square towards the poles
+            return np.sqrt(np.maximum(np.sin(np.radians(zenith)), 0.1))
+
+        basis = self.basis
+        edges = np.union1d(basis.edges, self.corners.parallels.round(9))
+        low, high = edges[:-1], edges[1:]
+        least = 1.5 * (basis.orders / np.diff(basis.edges)).max()
+        rows = (high - low) * np.maximum(1 / self.step / stretch((low + high) / 2), least)
+        zenith, weights, _ = gauss.fill(low, high, np.maximum(rows, 2))
+        band = 2 * self.harmonics + 2 * np.pi * self.array._extent[0]
+        counts = (360 / self.step * stretch(zenith) + band).astype(int)
+        # Each row has a shift of its own, so that their errors at a corner cancel.
+        shifts = np.arange(zenith.size) * (np.sqrt(5) - 1) / 2 % 1
+        turns = (gauss.within(counts) + shifts.repeat(counts)) / counts.repeat(counts)
+        return Rule(zenith, counts, 360 * turns, (weights / 180 / counts).repeat(counts))
 
     def _integrate(self, rule: Rule, panel: int) -> Floats:
         """One panel of the kernel: (cosines and sines, zenith nodes, classes as real pairs)."""

@@ -64,9 +64,9 @@ class Sphere:
         _, low, high = panels(self.zenith, cuts[None])
         if self.zenith.fixed:
             low = high = self.zenith.edges[0, :1]
-        level, inherited = np.zeros((2, low.size))
+        level, inherited = np.zeros(low.size), np.zeros((low.size, 1))
         kept: list[Rule] = []
-        power, spent, nodes = 0.0, 0.0, 0
+        (power, spent), nodes = np.zeros((2, len(self.array._frames))), 0
         for rounds_left in reversed(range(MAX_ROUNDS)):
             rule, panel = self._fill(low, high, level, lobatto=False)
             first = self._try(rule, panel, low.size)
@@ -76,25 +76,27 @@ class Sphere:
             change = np.abs(first - second) / size[:, None]
             change[..., :5] /= size[:, None]
             # Two rules can agree by chance, so a half keeps a part of its parent's error.
-            error = np.maximum((change / np.roll(partners, 5)).max(axis=(1, 2)), inherited)
-            rank = np.argsort(error)
-            budget = self.tol**2 - spent
-            total = np.cumsum(error[rank] ** 2)[np.argsort(rank)]
+            error = np.maximum((change / np.roll(partners, 5)).max(axis=2), inherited)
+            # Each orientation has a budget of its own, which its best panels use first.
+            rank, budget = np.argsort(error, axis=0), self.tol**2 - spent
+            total = np.take_along_axis(np.sort(error**2, axis=0).cumsum(axis=0), rank.argsort(0), 0)
             exhausted = not rounds_left or nodes + 3 * rule.azimuth.size > MAX_NODES
-            good = total <= (np.inf if exhausted or total.max() <= budget else budget / 3)
+            fits = exhausted or (total.max(axis=0) <= budget).all()
+            good = fits | (total <= budget / 3).all(axis=1)
             kept.append(rule.select(good[panel]))
             nodes += kept[-1].azimuth.size
-            spent += float(np.sum(error[good] ** 2))
+            spent = spent + np.sum(error[good] ** 2, axis=0)
             power = power + first[good, :, 0].sum(axis=0)
             if good.all():
                 break
-            low, high, level, inherited = np.array([low, high, level + 1, error / 30])[:, ~good]
+            low, high, level = np.array([low, high, level + 1])[:, ~good]
+            inherited = error[~good] / 30
             if not self.zenith.fixed:
                 middle = (low + high) / 2
                 low, high = np.append(low, middle), np.append(middle, high)
-                level, inherited = np.tile(level, 2), np.tile(inherited, 2)
+                level, inherited = np.tile(level, 2), np.tile(inherited, (2, 1))
         joined = (np.concatenate([getattr(rule, f.name) for rule in kept]) for f in fields(Rule))
-        return Rule(*joined), float(np.sqrt(spent))
+        return Rule(*joined), float(np.sqrt(spent.max()))
 
     @property
     def _bandwidth(self) -> Floats:
