@@ -237,7 +237,8 @@ class Density(Law):
         if not values.any():
             raise ValueError("the density's shape is zero everywhere from low_deg to high_deg")
         chebyshev = np.polynomial.chebyshev
-        nodes = chebyshev.chebpts2(25) * (1 - gauss.INSET)
+        nodes = chebyshev.chebpts2(25)
+        nodes[0] += gauss.INSET  # the right end stays, so that a break falls right on a jump
         fit = np.linalg.inv(chebyshev.chebvander(nodes, 24))
 
         def smooth(a: float, b: float) -> bool:
@@ -250,13 +251,13 @@ class Density(Law):
             return bool(np.abs(model - values[inside]).max(initial=0) <= 100 * noise)
 
         breaks = [low]
-        least = max(1e-12 * (high - low), 1e-14 * max(abs(low), abs(high)))
+        least = 1e-15 * max(abs(low), abs(high))
         while (start := breaks[-1]) < high:
             good, bad = (high, high) if smooth(start, high) else (start, high)
             while bad - good > least:
                 middle = (good + bad) / 2
                 good, bad = (middle, bad) if smooth(start, middle) else (good, middle)
-            breaks.append(min(high, max(bad, start + 4 * least)))
+            breaks.append(min(high, max(bad, start + 1e-11 * (high - low), start + 4 * least)))
             check.limit("the number of pieces in shape", len(breaks), 2000, "smooth the density")
         return np.array(breaks)
 

@@ -12,6 +12,7 @@ from ._arrays import Array, phasor
 from ._channels import draw_channels, white
 from ._checks import Complexes, Floats, Seed
 from ._correlation.monte_carlo import monte_carlo
+from ._correlation.request import is_easy
 from ._correlation.routes import correlation
 from ._laws import Laplacian, VonMises
 from ._measures import Users
@@ -19,6 +20,7 @@ from ._threads import chunks, serial_blas
 
 MODELS = ("paths", "monte_carlo", "closed_form", "block_diagonal", "identity", "equal_power")
 CHUNK_BYTES = 2**27
+ROUGH_TOL = 1e-3  # ten times faster than these arrays' default, and far below the drops' noise
 
 
 @dataclass(frozen=True)
@@ -139,7 +141,8 @@ def _scattered(
         return VonMises(azimuth[drop], scenario.kappa), Laplacian(zenith[drop], scenario.spread_deg)
 
     if model in ("closed_form", "block_diagonal", "equal_power"):
-        R = correlation(array, *laws(slice(None)), block_diagonal=model == "block_diagonal")
+        tol = None if is_easy(array) else ROUGH_TOL
+        R = correlation(array, *laws(slice(None)), tol=tol, block_diagonal="block" in model)
     h = np.empty((*azimuth.shape, len(array)), complex)
     for drop, rng in enumerate(streams):
         if model == "paths":
@@ -201,7 +204,8 @@ def simulate_sinr(
         model: How the scattered part is drawn. "paths" sums plane waves. The others draw from
             CN(0, R), with R from :func:`correlation` ("closed_form", "block_diagonal"), from
             :func:`monte_carlo` ("monte_carlo"), the identity ("identity"), or the identity
-            scaled to the true R's power ("equal_power").
+            scaled to the true R's power ("equal_power"). R has the default tolerance, but 1e-3
+            for the arrays whose default is 1e-4.
         drops: Independent placements of the users.
         seed: One seed gives the same users under every model, and the same result for
             every ``n_jobs``.

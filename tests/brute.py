@@ -27,7 +27,7 @@ def response(positions, frames, power, azimuth, zenith):
     return np.sqrt(gain) * np.exp(2j * np.pi * (positions @ v.T))
 
 
-def correlation(array, power, azimuth, zenith, panels=1500, accuracy=1e-9):
+def correlation(array, power, azimuth, zenith, panels=1500, accuracy=1e-9, pieces=24):
     """Each angle is (density, breaks). Azimuth takes a very fine rule, zenith an adaptive one."""
     frames = array.rotations.as_matrix()
     (f_azimuth, cuts), (f_zenith, levels) = azimuth, zenith
@@ -46,7 +46,7 @@ def correlation(array, power, azimuth, zenith, panels=1500, accuracy=1e-9):
         return density(theta) * (a * weights) @ a.conj().T
 
     span = dict(a=levels[0], b=levels[-1], points=[*levels[1:-1], 90])
-    total = quad_vec(row, **span, epsrel=accuracy, limit=24, quadrature="gk15")[0]
+    total = quad_vec(row, **span, epsrel=accuracy, limit=pieces, quadrature="gk15")[0]
     return total / quad_vec(density, **span, epsrel=1e-12)[0]
 
 

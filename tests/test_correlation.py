@@ -140,7 +140,7 @@ def test_unusual_cases_against_brute_force(name):
         beam.get("hpbw", 65), beam.get("floor", 30), separable=beam.get("separable", True)
     )
     array = hl.cylinder(**geometry, pattern=pattern)
-    truth = brute.correlation(array, brute.element(**beam), *densities)
+    truth = brute.correlation(array, brute.element(**beam), *densities, pieces=60)
     assert error(hl.correlation(array, *laws), truth) < 1e-6
     assert error(hl.series(array, *laws), truth) < 1e-6
 

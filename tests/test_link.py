@@ -38,7 +38,9 @@ def test_zero_forcing_separates_users_who_nearly_coincide(gap_deg):
 
 def test_users_on_one_spot_give_finite_sinr():
     scenario = hl.Scenario(users=3, radius_km=0, rician_k_db=300)
-    sinr = hl.simulate_sinr(SMALL, scenario, model="paths", drops=2, seed=1)
+    # At the nadir a directional element's gain still depends on the azimuth, and tells users apart.
+    array = hl.cylinder(6, 2, 3, pattern=hl.Isotropic())
+    sinr = hl.simulate_sinr(array, scenario, model="paths", drops=2, seed=1)
     assert np.isfinite(sinr).all() and sinr.max() < 0
 
 

@@ -37,7 +37,7 @@ def solve(
         count = np.flatnonzero(sizes.max(axis=0) > tol * 0.1 ** (level + 1))[-1] // 2 * 2 + 2
         kernel = Kernel(array, corners, pairs, int(count), tol, level)
         # Building a kernel costs as much as about this many users on their own.
-        price = (5 + count / 5) * 1.5**level
+        price = (5 + count / 5) * (1.5**level if corners.complete else 2 * 2.25**level)
         if not corners.complete and kernel.step < FINEST_STEP_DEG:
             break
         if broad.size > price and kernel.panel_bytes.max() < 2**27:

@@ -73,7 +73,7 @@ class Kernel:
         return 22 * np.sqrt(self.tol) / 1.5**self.level
 
     def _grid(self) -> Rule:
-        """An even grid. Adapting would neglect weak directions, which are all that some users see."""
+        """An even grid. Adapting would neglect weak directions, all that some users have."""
 
         def stretch(zenith: Floats) -> Floats:  # keeps the cells square towards the poles
             return np.sqrt(np.maximum(np.sin(np.radians(zenith)), 0.1))
@@ -120,7 +120,7 @@ class Kernel:
             kernel[:, end - piece.shape[1] : end] = piece
         # Far fewer functions of zenith than nodes span the kernel, and keeping only those saves
         # most of each user's work. The Gram matrix cannot resolve them below 1e-8.
-        least = 0.003 * self.tol**2 * 0.1**self.level
+        least = 0.0003 * self.tol**2 * 0.1**self.level
         if self.corners.complete and least > 2e-16 and kernel.nbytes < PART_BYTES / 2:
             energy, modes = np.linalg.eigh(sum(parallel(lambda k: k @ k.T, list(kernel))))
             modes = modes[:, energy > least * energy[-1]]

@@ -33,9 +33,13 @@ def tolerance(array: Array, tol: float | None) -> float:
     check.limit("the aperture in wavelengths", array._extent[1], check.MAX_APERTURE, advice)
     if tol is not None:
         return check.real("tol", tol, high=0.5, positive=True)
+    return 1e-6 if is_easy(array) else 1e-4
+
+
+def is_easy(array: Array) -> bool:
+    """Whether an array's patterns have few corners, all of them known."""
     tilts = len(array._frames) - len(array._headings)
-    easy = array.pattern._analytic and (tilts <= 1 or isinstance(array.pattern, Isotropic))
-    return 1e-6 if easy else 1e-4
+    return array.pattern._analytic and (tilts <= 1 or isinstance(array.pattern, Isotropic))
 
 
 def warn_unless(error: float, tol: float, advice: str = "") -> None:
