@@ -1,33 +1,19 @@
 """The coverage, shapes and spreads notebooks, through papermill with small parameters."""
 
-from pathlib import Path
-
 import numpy as np
 import papermill
 import pytest
 
 import hapslib as hl
 from book.reproduction.tables import select
-from hapslib._book import kernel
-from hapslib.notebook import read_table
 
-NOTEBOOKS = Path(__file__).parents[1] / "notebooks"
 SMALL = {"n_h": 8, "n_v": 2, "n_b": 4, "users": 4, "drops": 20, "seed": 3}
 CYLINDER = hl.cylinder(8, 2, 4)
 
 
 @pytest.fixture
-def run(tmp_path):
-    def execute(name, **parameters):
-        parameters = SMALL | parameters | {"output_dir": str(tmp_path)}
-        with kernel.environment():
-            papermill.execute_notebook(
-                NOTEBOOKS / f"{name}.ipynb", None, parameters, cwd=tmp_path, progress_bar=False
-            )
-        assert {p.stem for p in tmp_path.glob("*.png")} == {p.stem for p in tmp_path.glob("*.pdf")}
-        return {path.stem: read_table(path) for path in tmp_path.glob("*.csv")}
-
-    return execute
+def run(run_notebook):
+    return lambda name, **parameters: run_notebook(name, **SMALL | parameters)
 
 
 def sinr(array, **scenario):

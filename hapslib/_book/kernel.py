@@ -18,7 +18,7 @@ def environment(**variables: str) -> Iterator[None]:
         spec = Path(folder, "kernels", "python3", "kernel.json")
         spec.parent.mkdir(parents=True)
         argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-        argv.append("--IPKernelApp.log_level=ERROR")
+        argv.append("--IPKernelApp.log_level=CRITICAL")
         spec.write_text(json.dumps({"argv": argv, "display_name": "Python", "language": "python"}))
         paths = filter(None, [folder, os.environ.get("JUPYTER_PATH")])
         variables["JUPYTER_PATH"] = os.pathsep.join(paths)

@@ -171,7 +171,7 @@ def run_all(root: Path, cache: Path) -> dict[str, Page]:
     """Bring every page up to date, notebooks first, and print the progress."""
     import matplotlib.font_manager  # noqa: F401  Its first import warns, which a page must not.
 
-    logging.getLogger("papermill").setLevel(logging.ERROR)
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)
     package = Path(__file__).parents[1]
     code = [path for path in sources.files(package) if "_sources" not in path.parts]
     library = digest(code, sys.version, *map(version, ("numpy", "scipy", "matplotlib")))

@@ -5,6 +5,7 @@ import re
 from array import array
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import zip_longest
 
 import numpy as np
 
@@ -77,6 +78,11 @@ class Table:
         self.text, self.columns = text, columns
         start, delimiter, cells = self._header(required, bare)
         self.header = text.lines[max(start - 1, 0)][0]
+        known = {unit for column in columns.values() for unit in column.units}
+        for _, line in text.lines[start : start + 1]:  # a row of units under the headings
+            below = split(line, delimiter)
+            if len(below) <= len(cells) and {w for cell in below for w in words(cell)} <= known:
+                start, cells = start + 1, [*map(" ".join, zip_longest(cells, below, fillvalue=""))]
         found = self._recognise(cells)
         self.units = {key: unit for key, _, unit in found}
         for key in self.units:
