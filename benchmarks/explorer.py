@@ -22,13 +22,20 @@ MANUAL = Path(__file__).resolve().parents[1] / "book" / "manual"
 SLIDERS = ["Azimuth (°)", "Ground distance (km)", "Concentration κ", "Reference element"]
 SLIDERS += ["Beamwidth (°)", "Spacing (λ)", "Columns"]
 MOVES = 12
-# The clock starts with the key and stops in the frame after the one that paints the new image.
+# The clock starts with the key and stops in the frame after the one that paints different pixels.
 STOPWATCH = """() => {
-    let start;
+    const image = document.querySelector(".haps-picture");
+    const pixels = () => {
+        const pad = new OffscreenCanvas(image.naturalWidth, image.naturalHeight).getContext("2d");
+        pad.drawImage(image, 0, 0);
+        const {data} = pad.getImageData(0, 0, image.naturalWidth, image.naturalHeight);
+        return data.reduce((sum, byte) => (31 * sum + byte) | 0);
+    };
+    let start, before = pixels();
     addEventListener("keydown", event => start = event.timeStamp, {once: true, capture: true});
     window.seconds = new Promise(resolve => {
-        const stop = () => setTimeout(() => resolve((performance.now() - start) / 1000));
-        document.querySelector(".haps-picture").onload = () => requestAnimationFrame(stop);
+        const stop = now => pixels() == before || resolve((now - start) / 1000);
+        image.onload = () => requestAnimationFrame(() => setTimeout(() => stop(performance.now())));
     });
 }"""
 

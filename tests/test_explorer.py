@@ -30,8 +30,8 @@ def run(program):
     return names
 
 
-def pixels(png):
-    return np.asarray(Image.open(io.BytesIO(png)), int)
+def pixels(image):
+    return np.asarray(Image.open(io.BytesIO(image)), int)
 
 
 @pytest.fixture
@@ -110,7 +110,7 @@ def test_a_study_is_reproduced_by_its_code_and_its_file(own, tmp_path):
     (tmp_path / "sinr.csv").write_bytes(state.to_csv([study]))
     np.testing.assert_allclose(nb.read_table("sinr.csv")["sinr_db"], study.sinr_db.ravel())
     # The file's name would be a syntax error as mathtext.
-    assert views.studies_png([study]) != views.studies_png([])
+    assert views.studies_jpeg([study]) != views.studies_jpeg([])
 
 
 def test_a_picture_does_not_depend_on_the_ones_before():
@@ -121,7 +121,7 @@ def test_a_picture_does_not_depend_on_the_ones_before():
     used = views.Screen()
     for values in cases:
         scene, _ = scene_of(**values)
-        assert (pixels(used.png(scene)) == pixels(views.Screen().png(scene))).all(), values
+        assert (pixels(used.jpeg(scene)) == pixels(views.Screen().jpeg(scene))).all(), values
 
 
 def test_moves_leak_no_figures_or_artists():

@@ -38,8 +38,8 @@ class Explorer:
         self.quiet, self.stopping = False, False
         self.worker: threading.Thread | None = None
 
-        self.picture = w.Image().add_class("haps-picture")
-        self.curves = w.Image(value=views.studies_png([])).add_class("haps-curves")
+        self.picture = w.Image(format="jpeg").add_class("haps-picture")
+        self.curves = w.Image(format="jpeg", value=views.studies_jpeg([])).add_class("haps-curves")
         self.message = w.HTML().add_class("haps-message")
         self.status, self.copies, self.code, self.courier = (w.HTML() for _ in range(4))
         self.progress = w.IntProgress(layout={"visibility": "hidden"})
@@ -131,12 +131,13 @@ class Explorer:
 
     def _refresh(self) -> None:
         self._arrange()
-        self.picture.add_class("haps-busy")  # dims only if the wait gets long
+        # Dims only if the wait gets long. A class on the picture itself would reload it.
+        self.tabs.add_class("haps-busy")
         with self._reporting("The last good picture stays."):
             with warnings.catch_warnings(record=True) as caught:
                 warnings.simplefilter("always", AccuracyWarning)
                 scene, parameters = state.scene_of(self.values)
-            self.picture.value = self.screen.png(scene)
+            self.picture.value = self.screen.jpeg(scene)
             self.scene, self.parameters = scene, parameters
             self.values["reference"] = scene.reference
             with self._quietly():
@@ -144,7 +145,7 @@ class Explorer:
             self.status.value = f"{len(scene.R)} elements, tolerance {scene._settings.tol:g}"
             self._say(" ".join(str(warning.message) for warning in caught))
             self._show_code()
-        self.picture.remove_class("haps-busy")
+        self.tabs.remove_class("haps-busy")
 
     def _show_code(self) -> None:
         python, shell = recipes.python(self.scene._settings), recipes.papermill(self.parameters)
@@ -171,7 +172,7 @@ class Explorer:
 
     def _show_studies(self, studies: list[state.Study]) -> None:
         self.studies = studies
-        self.curves.value = views.studies_png(studies)
+        self.curves.value = views.studies_jpeg(studies)
         self._show_code()
         self._arrange()
 

@@ -57,6 +57,7 @@ class _Server(Voila):
 def serve(port: int | None, browser: bool) -> int:
     """Serve the explorer until interrupted. Without a port, take 8866 or any free one."""
     sockets = _bind(port)
+    logging.getLogger("tornado.general").setLevel(logging.ERROR)  # it frets about Jupyter's pings
     config = Config()
     config.MappingKernelManager.root_dir = os.getcwd()  # where a user's relative paths start
     with kernel.environment():

@@ -97,10 +97,10 @@ def _blank() -> tuple[Figure, FigureCanvasAgg]:
     return fig, FigureCanvasAgg(fig)
 
 
-def _png(canvas: FigureCanvasAgg) -> bytes:
+def _jpeg(canvas: FigureCanvasAgg) -> bytes:
     buffer = io.BytesIO()
     image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-    image.save(buffer, "png", compress_level=1)
+    image.save(buffer, "jpeg", quality=96, subsampling=0)  # a sixth of the time that PNG takes
     return buffer.getvalue()
 
 
@@ -126,7 +126,7 @@ class Screen:
             ]
         self.backdrops: dict[int, tuple[Any, Any]] = {}
 
-    def png(self, scene: Scene) -> bytes:
+    def jpeg(self, scene: Scene) -> bytes:
         """The picture of a scene."""
         with _drawing, plots.style():
             for artist in (artist for ax in self.axes for artist in _data(ax)):
@@ -138,7 +138,7 @@ class Screen:
                     if hasattr(artist, "do_3d_projection"):
                         artist.do_3d_projection()
                     ax.draw_artist(artist)
-            return _png(self.canvas)
+            return _jpeg(self.canvas)
 
     def _backdrop(self, index: int, ax: Any) -> None:
         limits = (ax.get_xlim(), ax.get_ylim()) if index else ax.get_w_lims()
@@ -156,7 +156,7 @@ class Screen:
             artist.set_visible(True)
 
 
-def studies_png(studies: list[Study]) -> bytes:
+def studies_jpeg(studies: list[Study]) -> bytes:
     """The picture of the SINR studies so far."""
     with _drawing, plots.style():
         fig, canvas = _blank()
@@ -171,4 +171,4 @@ def studies_png(studies: list[Study]) -> bytes:
             ax.set_xlim(-10, 30)
             ax.text(10, 0.5, "Press “Run the study” to add a curve.", ha="center", color="0.35")
         canvas.draw()
-        return _png(canvas)
+        return _jpeg(canvas)
