@@ -2,7 +2,7 @@ title: Spatial correlation on high-altitude platforms
 author: the hapslib contributors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [.venv, .git, _build, results, dist, "**.ipynb_checkpoints"]
+exclude_patterns: [.venv, ".*", "**/.*", _build, results, dist]
 
 # hapslib's extension runs the pages through papermill instead.
 execute:
