@@ -21,6 +21,7 @@ class Law:
 
     _angles: ClassVar[tuple[str, ...]] = ()  # the parameters that are directions
     _widths: ClassVar[tuple[str, ...]] = ()  # and those that are not
+    _smooth: ClassVar[bool] = False  # across its knots too
 
     def __post_init__(self) -> None:
         for name in self._angles + self._widths:
@@ -74,6 +75,7 @@ class VonMises(Law):
     mean_deg: Any
     kappa: Any
     _angles, _widths = ("mean_deg",), ("kappa",)
+    _smooth = True
 
     @property
     def _root(self) -> Floats:
@@ -134,6 +136,8 @@ class Laplacian(_Spread):
 @dataclass(frozen=True, eq=False)
 class Gaussian(_Spread):
     """Density ∝ exp(−(x − mean)² / (2 · spread²))."""
+
+    _smooth = True
 
     def _knots(self, depth: float) -> Floats:
         steps = np.array([-np.sqrt(2 * depth), -3.5, 0, 3.5, np.sqrt(2 * depth)])

@@ -20,6 +20,13 @@ class Measure:
     rates: Floats  # (U, K − 1), how fast it varies there, in radians per degree
     profile: Callable[[Floats], Floats]  # the density at any scale, (U, N) to (U, N)
     fixed: bool = False  # all the mass is at the first edge
+    smooth: bool = False  # across its edges too
+
+    @property
+    def sharp(self) -> Floats:
+        """Where a single user's density changes abruptly, if in only a few places."""
+        edges = np.unique(self.edges[0])
+        return edges[:0] if edges.size > 9 or (self.smooth and np.ptp(edges) > 30) else edges
 
     def rule(self, n: int = 24, edges: Floats | None = None) -> tuple[Floats, Floats]:
         """Nodes and probabilities, (U, panels, n), between its own edges or finer ones."""
@@ -61,7 +68,7 @@ def _total(weights: Floats) -> Floats:
 def _measure(law: Law, edges: Floats, profile: Callable[[Floats], Floats]) -> Measure:
     widths = np.diff(edges)
     rates = np.broadcast_to(law._rate(widths), widths.shape)
-    return Measure(edges, rates, profile, fixed=isinstance(law, Fixed))
+    return Measure(edges, rates, profile, isinstance(law, Fixed), law._smooth)
 
 
 @dataclass(frozen=True)

@@ -95,3 +95,23 @@ def test_the_cache_tells_arrays_apart():
         assert (
             error(hl.correlation(array, *laws(slice(None)))[9], hl.series(array, *laws(9))) < 1e-6
         )
+
+
+def standard(*sizes):
+    return hl.cylinder(*sizes, pattern=hl.Pattern3GPP(separable=False))
+
+
+@pytest.mark.parametrize(
+    ("array", "kappa", "spread_deg"),
+    [
+        (hl.planar(5, 4, 1.4), 635, 3.5),
+        (hl.cylinder(3, 3, 2), 47, 0.02),
+        (standard(14, 1, 2), 12, 0.3),
+    ],
+)
+def test_the_kernels_check_catches_errors_that_only_some_pairs_have(array, kappa, spread_deg):
+    azimuth, zenith = AZIMUTH[::2], ZENITH[::2]
+    R = hl.correlation(array, hl.VonMises(azimuth, kappa), hl.Laplacian(zenith, spread_deg))
+    for user, matrix in enumerate(R):
+        laws = hl.VonMises(azimuth[user], kappa), hl.Laplacian(zenith[user], spread_deg)
+        assert error(matrix, hl.correlation(array, *laws, tol=1e-8)) < 1e-6

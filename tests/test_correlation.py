@@ -167,11 +167,13 @@ def test_free_orientations_and_patterns_against_brute_force(array, power):
 
 
 @both_routes
-@pytest.mark.parametrize("azimuth", [hl.Fixed(37), hl.VonMises(37, 1e12), hl.Gaussian(3637, 1e-4)])
+@pytest.mark.parametrize(
+    "azimuth", [hl.Fixed(37.5), hl.VonMises(37.5, 1e12), hl.Gaussian(3637.5, 1e-4)]
+)
 @pytest.mark.parametrize("zenith", [hl.Fixed(133), hl.Laplacian(133, 1e-4)])
 def test_a_single_direction_gives_rank_one(route, azimuth, zenith):
     frames = PAPER.rotations.as_matrix()
-    a = brute.response(PAPER.positions, frames, brute.element(), [37], [133])
+    a = brute.response(PAPER.positions, frames, brute.element(), [37.5], [133])
     assert error(route(PAPER, azimuth, zenith), a @ a.conj().T) < 1e-6
 
 

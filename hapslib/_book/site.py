@@ -84,13 +84,12 @@ def _make_site(root: Path, stage: Path, cache: Path) -> Path:
     print("Making the site", flush=True)
     command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
     command += ["build", str(root), "--path-output", str(stage), "-W", "--keep-going", "-q"]
-    variables = os.environ | {CACHE_VARIABLE: str(cache), "NO_COLOR": "1", "PYTHONUTF8": "1"}
+    variables = os.environ | {CACHE_VARIABLE: str(cache), "PYTHONUTF8": "1"}
     done = subprocess.run(command, env=variables, capture_output=True, encoding="utf-8")
     if done.returncode:
-        (cache / "sphinx.log").write_text(done.stdout + done.stderr, "utf-8")
-        faults = re.findall(
-            r"^.*\b(?:WARNING|ERROR|CRITICAL): .*|^.*[Ee]rror.*:\n.*", done.stderr, re.M
-        )
+        log = re.sub(r"\x1b\[[\d;]*m", "", done.stderr + done.stdout)  # without its colours
+        (cache / "sphinx.log").write_text(log, "utf-8")
+        faults = re.findall(r"^.*\b(?:WARNING|ERROR|CRITICAL): .*|^.*[Ee]rror.*:\n.*", log, re.M)
         first = faults[0] if faults else "no cause given"
         raise pages.BuildError(f"Sphinx stopped: {first} (see {cache / 'sphinx.log'})")
     return stage / "_build" / "html"

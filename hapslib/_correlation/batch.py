@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from .._arrays import Array
+from .._arrays import Array, unit_vectors
 from .._checks import Complexes, Floats, Indices
 from .._measures import Users
 from .._threads import chunks, parallel
@@ -37,7 +37,7 @@ def solve(
         count = np.flatnonzero(sizes.max(axis=0) > tol * 0.1 ** (level + 1))[-1] // 2 * 2 + 2
         kernel = Kernel(array, corners, pairs, int(count), tol, level)
         # Building a kernel costs as much as about this many users on their own.
-        price = (5 + count / 5) * (1.5**level if corners.complete else 2 * 2.25**level)
+        price = (4 + count / 2) * (1.6 if corners.complete else 2.25) ** level
         if not corners.complete and kernel.step < FINEST_STEP_DEG:
             break
         if broad.size > price and kernel.panel_bytes.max() < 2**27:
@@ -72,11 +72,19 @@ def _serve(kernel: Kernel, users: Users, batch: Indices, out: Complexes) -> Indi
     finer.apply(harmonics, moments, truth, np.arange(batch.size))
     user = batch[:, None]
     size = np.sqrt(np.abs(out[user, p, p] * out[user, q, q]))
-    return batch[(np.abs(out[user, p, q] - truth) <= tol / 2 * size).all(axis=1)]
+    return batch[(np.abs(out[user, p, q] - truth) <= tol / 3 * size).all(axis=1)]
 
 
 def _probes(array: Array) -> tuple[Indices, Indices]:
-    """One element of each orientation: with itself, with the farthest element, with the last."""
-    own = np.unique(array._facing, return_index=True)[1]
-    farthest = np.linalg.norm(array.positions[own, None] - array.positions, axis=2).argmax(axis=1)
-    return np.tile(own, 3), np.concatenate([own, farthest, np.full_like(own, len(array) - 1)])
+    """Near and far pairs for each orientation, and the widest pair in each direction."""
+    points, own = array.positions, np.unique(array._facing, return_index=True)[1]
+    by_distance = np.linalg.norm(points[own, None] - points, axis=2).argsort(axis=1, kind="stable")
+    ranks = np.geomspace(1, len(array), max(5, 200 // own.size**2 + 2)).round().astype(int) - 1
+    # Where two elements' curved corners cross, that pair alone is hard to integrate.
+    curved = array.pattern._analytic and not array.pattern._separable
+    common = np.append(own[: array._headings.size * curved], len(array) - 1)
+    common = np.tile(common, (own.size, 1))
+    partners = np.column_stack([own, by_distance[:, np.unique(ranks)], common])
+    along = points @ unit_vectors(np.arange(0, 180, 22.5), np.array([90.0]))
+    p = np.append(own.repeat(partners.shape[1]), along.argmin(axis=0))
+    return p, np.append(partners, along.argmax(axis=0))

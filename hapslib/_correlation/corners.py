@@ -6,7 +6,7 @@ import numpy as np
 
 from .._arrays import Array, angles, unit_vectors
 from .._checks import Floats
-from .._patterns import Curve, Isotropic
+from .._patterns import Curve, Isotropic, wrap
 
 MAX_TILTS = 24  # with more tilted orientations, a finer grid is cheaper than tracing them all
 
@@ -57,9 +57,20 @@ class Corners:
             cuts += [azimuth - steps, azimuth + steps]
         return np.vstack(cuts).T
 
+    def crossings(self, azimuth: Floats) -> Floats:
+        """The zeniths at which the arcs cross these azimuths."""
+        found = [np.empty(0)]
+        for phi, theta in self.arcs if azimuth.size else []:
+            gap = wrap(phi - azimuth[:, None])
+            here, there = gap[:, :-1], gap[:, 1:]
+            hit = (here * there <= 0) & (here != there) & (np.abs(here - there) < 180)
+            at = np.nonzero(hit)[1]
+            found.append(theta[at] + np.diff(theta)[at] * here[hit] / (here - there)[hit])
+        return np.concatenate(found)
+
     def clearance(self, azimuth: Floats, zenith: Floats) -> Floats:
         """Roughly the degrees from each direction to the nearest singular point."""
-        across = (azimuth - self.poles[0, :, None] + 180) % 360 - 180
+        across = wrap(azimuth - self.poles[0, :, None])
         return np.hypot(across, zenith - self.poles[1, :, None]).min(axis=0, initial=1e9)
 
 

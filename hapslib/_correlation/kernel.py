@@ -62,7 +62,8 @@ class Kernel:
         if not self.corners.complete:
             return self._grid()
         edges, orders, flat = self.basis.edges, self.basis.orders, np.ones_like
-        azimuth = Measure(np.array([[0.0, 360]]), np.radians([[1.2 * self.harmonics]]), flat)
+        rate = np.radians([[1.2 * self.harmonics]])
+        azimuth = Measure(np.array([[0.0, 360]]), rate, flat, smooth=True)
         zenith = Measure(edges[None], (2 * orders / np.diff(edges))[None], flat)
         tol = max(0.3 * self.tol * 0.2**self.level, 1e-13)
         return Sphere(self.array, self.corners, azimuth, zenith, tol).rule()[0]
@@ -120,8 +121,8 @@ class Kernel:
             kernel[:, end - piece.shape[1] : end] = piece
         # Far fewer functions of zenith than nodes span the kernel, and keeping only those saves
         # most of each user's work. The Gram matrix cannot resolve them below 1e-8.
-        least = 0.0003 * self.tol**2 * 0.1**self.level
-        if self.corners.complete and least > 2e-16 and kernel.nbytes < PART_BYTES / 2:
+        least = 0.0001 * self.tol**2 * 0.1**self.level
+        if self.corners.complete and least > 5e-17 and kernel.nbytes < PART_BYTES / 2:
             energy, modes = np.linalg.eigh(sum(parallel(lambda k: k @ k.T, list(kernel))))
             modes = modes[:, energy > least * energy[-1]]
             # Narrow blocks keep the product between a user's two sums in the processor's cache.

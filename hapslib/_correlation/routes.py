@@ -53,7 +53,7 @@ def correlation(
             pairs, tails = Pairs.all(array), depth(array, aim)
             for user in batch.solve(array, corners, pairs, users, todo, aim, out)[:, None]:
                 measures = users.azimuth(user, tails), users.zenith(user, tails)
-                rule, error = Sphere(array, corners, *measures, aim / 2).rule()
+                rule, error = Sphere(array, corners, *measures, aim / 3).rule()
                 out[user], worst = direct.integrate(array, pairs, rule), max(worst, error)
     request.warn_unless(worst, tol)
     return request.finish(array, users, out, block_diagonal)

@@ -76,7 +76,7 @@ def _lines(
     corners = Corners.of(upright)
 
     def at(angle: float) -> Measure:
-        return Measure(np.full((1, 2), angle), np.zeros((1, 1)), np.ones_like, fixed=True)
+        return Measure(np.full((1, 2), float(angle)), np.zeros((1, 1)), np.ones_like, fixed=True)
 
     across, first = Sphere(upright, corners, azimuth, at(90), tol, degree).rule()
     down, second = Sphere(upright, corners, at(0), zenith, tol, degree).rule()

@@ -58,7 +58,7 @@ class Sphere:
 
     def rule(self) -> tuple[Rule, float]:
         """The rule, and an estimate of the relative error that it leaves in R."""
-        cuts = self.corners.parallels
+        cuts = np.append(self.corners.parallels, self.corners.crossings(self.azimuth.sharp))
         near = self.corners.poles[1, :, None] + np.array([-5, -0.8, 0.8, 5])
         cuts = np.append(cuts, near) if self.corners.complete else np.append(cuts, np.r_[:180:10])
         _, low, high = panels(self.zenith, cuts[None])
@@ -125,7 +125,7 @@ class Sphere:
             zenith, weight, panel = gauss.fill(low, high, np.maximum(orders, 2), lobatto)
             weight = weight * self.zenith.density(zenith)
         if self.azimuth.fixed:
-            azimuth = np.full_like(zenith, self.azimuth.edges[0, 0])
+            azimuth = np.full(zenith.size, self.azimuth.edges[0, 0])
             return Rule(zenith, np.ones(zenith.size, int), azimuth, weight), panel
 
         row, low, high = panels(self.azimuth, self.corners.azimuths(zenith))
@@ -149,7 +149,9 @@ class Sphere:
         """
         level, whole = self.array._extent
         rise = np.sqrt(max(whole**2 - level**2, 0))
-        spans = np.array([[level, 0, rise], [0, level, -rise]])
+        # Phase changes fastest with zenith along the user's bearing, and with azimuth across it.
+        bearing = level * np.exp(1j * np.radians(self.azimuth.edges[0, [0, -1]].mean()))
+        spans = np.array([[bearing.real, bearing.imag, rise], [-bearing.imag, bearing.real, -rise]])
 
         def sums(rows: Indices) -> Floats:
             azimuth, zenith, weights = rule.block(rows)

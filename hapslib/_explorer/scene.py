@@ -104,7 +104,5 @@ class Scene:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write R to a .npz or .mat file, in the format of ``hapslib export``."""
-        target = Path(path).expanduser()
-        content = export.to_bytes(self._settings, target.suffix, self.R)
-        target.parent.mkdir(parents=True, exist_ok=True)
-        target.write_bytes(content)
+        Path(path).expanduser().parent.mkdir(parents=True, exist_ok=True)
+        export.write(path, self._settings, self.R)

@@ -100,8 +100,6 @@ class Study:
         """Simulate the array of `values` under the SINR tab's own values."""
         scenario = dict(study)
         options = {name: scenario.pop(name) for name in ("model", "drops", "seed")}
-        if is_slow(values) and options["model"] in ("closed_form", "block_diagonal", "equal_power"):
-            raise ValueError("An R for every user is too slow for this array: use “Sum of paths”.")
         settings = Settings(**parameters(values))
         sinr = simulate_sinr(settings.array(), Scenario(**scenario), progress=progress, **options)
         return cls(settings, scenario, options, sinr)

@@ -19,7 +19,7 @@ from .scene import Scene
 from .state import Study
 
 SIZE, DPI = (10.4, 5.5), 130  # a third more pixels than a laptop shows, to stay sharp on large ones
-MAGNITUDE = "Correlation |ρ|"
+MAGNITUDE = "Correlation"
 # Each view's whole area and its axes, as left, bottom, right, top.
 PANELS = [
     ((0, 0.15, 0.42, 1), (0.01, 0.19, 0.39, 0.94)),
@@ -78,9 +78,9 @@ def figure(scene: Scene) -> Figure:
     """The explorer's views of a scene, stacked for a page."""
     with _drawing, plots.style():
         fig = Figure(figsize=(6, 9.5))
-        layout: Any = {"height_ratios": [2, 1.1, 1], "per_subplot_kw": {"a": {"projection": "3d"}}}
-        axes = list(fig.subplot_mosaic("aa;bc;de", **layout).values())
-        fig.colorbar(_scale(), ax=axes[0], label=MAGNITUDE, shrink=0.7, pad=0.1)
+        top, rest = fig.subfigures(2, height_ratios=[4, 5])
+        axes = [top.add_subplot(projection="3d"), *rest.subplots(2, 2).flat]
+        top.colorbar(_scale(), ax=axes[0], label=MAGNITUDE, shrink=0.7, pad=0.1)
         _draw(axes, scene)
     return fig
 

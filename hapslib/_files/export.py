@@ -23,15 +23,15 @@ FORMAT_VERSION = 1
 MAX_MAT_GIB = 1.99  # MATLAB opens no variable of 2 GiB in this format
 
 
-def write(path: PathLike, settings: Settings) -> tuple[int, ...]:
-    """Compute R and write it, whole or not at all. Return the shape that it has in the file."""
+def write(path: PathLike, settings: Settings, R: Complexes | None = None) -> tuple[int, ...]:
+    """Write R, computing it unless given, whole or not at all. Return its shape in the file."""
     path = Path(path).expanduser()
     suffix, target = _suffix(path.suffix), Path(os.path.realpath(path))
     if target.is_dir():
         raise IsADirectoryError(f"cannot write {path}: it is a directory")
     if not target.parent.is_dir():
         raise FileNotFoundError(f"cannot write {path}: there is no directory {path.parent}")
-    contents = _contents(settings, suffix)
+    contents = _contents(settings, suffix, R)
     draft = target.with_name(f".hapslib-{secrets.token_hex(6)}.part")
     try:
         with draft.open("xb") as file:
@@ -49,8 +49,8 @@ def write(path: PathLike, settings: Settings) -> tuple[int, ...]:
     return contents["R"].shape
 
 
-def to_bytes(settings: Settings, suffix: str, R: Complexes | None = None) -> bytes:
-    """The file that `write` would write. Give R if it is already computed."""
+def to_bytes(settings: Settings, suffix: str, R: Complexes) -> bytes:
+    """The file that `write` would write."""
     suffix, file = _suffix(suffix), io.BytesIO()
     _save(file, suffix, _contents(settings, suffix, R))
     return file.getvalue()
@@ -62,7 +62,7 @@ def _suffix(suffix: str) -> str:
     return kind
 
 
-def _contents(settings: Settings, suffix: str, R: Complexes | None = None) -> dict[str, Any]:
+def _contents(settings: Settings, suffix: str, R: Complexes | None) -> dict[str, Any]:
     array, laws = settings.array(), settings.laws()
     if suffix == ".mat":
         size = 16 * math.prod(batch_shape(*laws)) * len(array) ** 2 / 2**30
