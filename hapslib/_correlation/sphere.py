@@ -82,7 +82,7 @@ class Sphere:
             total = np.take_along_axis(np.sort(error**2, axis=0).cumsum(axis=0), rank.argsort(0), 0)
             exhausted = not rounds_left or nodes + 3 * rule.azimuth.size > MAX_NODES
             fits = exhausted or (total.max(axis=0) <= budget).all()
-            good = fits | (total <= budget / 3).all(axis=1)
+            good = np.all(total <= (np.inf if fits else budget / 3), axis=1)
             kept.append(rule.select(good[panel]))
             nodes += kept[-1].azimuth.size
             spent = spent + np.sum(error[good] ** 2, axis=0)

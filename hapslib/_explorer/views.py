@@ -78,7 +78,8 @@ def figure(scene: Scene) -> Figure:
     """The explorer's views of a scene, stacked for a page."""
     with _drawing, plots.style():
         fig = Figure(figsize=(6, 9.5))
-        top, rest = fig.subfigures(2, height_ratios=[4, 5])
+        grid = fig.add_gridspec(2, height_ratios=[4, 5])
+        top, rest = fig.add_subfigure(grid[0]), fig.add_subfigure(grid[1])
         axes = [top.add_subplot(projection="3d"), *rest.subplots(2, 2).flat]
         top.colorbar(_scale(), ax=axes[0], label=MAGNITUDE, shrink=0.7, pad=0.1)
         _draw(axes, scene)

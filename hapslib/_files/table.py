@@ -79,8 +79,8 @@ class Table:
         start, delimiter, cells = self._header(required, bare)
         self.header = text.lines[max(start - 1, 0)][0]
         known = {unit for column in columns.values() for unit in column.units}
-        for _, line in text.lines[start : start + 1]:  # a row of units under the headings
-            below = split(line, delimiter)
+        for _, content in text.lines[start : start + 1]:  # a row of units under the headings
+            below = split(content, delimiter)
             if len(below) <= len(cells) and {w for cell in below for w in words(cell)} <= known:
                 start, cells = start + 1, [*map(" ".join, zip_longest(cells, below, fillvalue=""))]
         found = self._recognise(cells)
