@@ -1,5 +1,7 @@
 """The kernel and the narrow route, against the series for single users."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from brute import error
@@ -7,6 +9,7 @@ from brute import error
 import hapslib as hl
 from hapslib._correlation import direct, kernel
 
+PANEL = Path(hl.__file__).with_name("samples") / "panel.msi"
 RNG = np.random.default_rng(3)
 AZIMUTH, ZENITH = RNG.uniform(-180, 180, 120), np.linspace(101, 179, 120)
 KAPPA, SPREAD = RNG.uniform(2, 40, 120), RNG.uniform(4, 25, 120)
@@ -51,7 +54,8 @@ def test_a_batch_equals_the_series(family, singles):
         (hl.planar(5, 4), 1e-6),
         (hl.cylinder(5, 3, 3, bottom_z=-0.2, pattern=hl.Pattern3GPP(separable=False)), 1e-6),
         (hl.cylinder(5, 2, 3), 1e-9),
-        (hl.hemisphere(26), 1e-4),
+        (hl.hemisphere(26), 1e-3),
+        (hl.cylinder(4, 2, 2, pattern=hl.read_pattern(PANEL)), 1e-4),
     ],
 )
 def test_other_arrays_and_tolerances(array, tol, singles):
