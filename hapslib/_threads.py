@@ -19,6 +19,13 @@ _holders = 0
 _threads = 1
 
 
+def _disown() -> None:
+    """Newer threadpoolctl ignores all threads but the first to set a limit, until that lets go."""
+    for library in _blas.lib_controllers:
+        if hasattr(library, "clear_controlling_thread"):
+            library.clear_controlling_thread()
+
+
 @contextmanager
 def serial_blas() -> Iterator[None]:
     """Hold BLAS to one thread, and hand its threads to `parallel`.
@@ -36,6 +43,7 @@ def serial_blas() -> Iterator[None]:
                 np.empty(31 * 2**20, np.uint8)
             _threads = min(8, max((lib["num_threads"] for lib in _blas.info()), default=1))
             _limit = _blas.limit(limits=1)
+            _disown()
         _holders += 1
     try:
         yield
@@ -44,6 +52,7 @@ def serial_blas() -> Iterator[None]:
             _holders -= 1
             if not _holders:
                 _limit.restore_original_limits()
+                _disown()
 
 
 def parallel(work: Callable[[T], U], items: Sequence[T], least: int = 3) -> Iterator[U]:

@@ -1,11 +1,15 @@
 """Channels, zero forcing and SINR."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import joblib
 import numpy as np
 import pytest
 from brute import error
+from threadpoolctl import ThreadpoolController
 
 import hapslib as hl
+from hapslib._threads import serial_blas
 
 SMALL = hl.cylinder(6, 2, 3)
 
@@ -103,6 +107,16 @@ def test_a_dask_cluster_gives_the_same_numbers():
     with distributed.Client(**local), joblib.parallel_config(backend="dask"):
         spread = study(n_jobs=-1)
     assert np.array_equal(spread, study())
+
+
+def test_blas_is_held_from_any_thread_and_then_given_back():
+    def threads():
+        return [lib["num_threads"] for lib in ThreadpoolController().select(user_api="blas").info()]
+
+    held, before = serial_blas()(threads), threads()
+    with ThreadPoolExecutor(1) as pool:
+        assert set(held() + pool.submit(held).result() + held()) <= {1}
+    assert threads() == before
 
 
 def test_progress_counts_the_drops():
