@@ -193,6 +193,10 @@ def test_it_listens_on_loopback_and_leaves_no_kernel(stop, browser, tmp_path):
         page.goto(url, timeout=PATIENCE)
         expect(page.locator(".haps-picture")).to_be_visible()
         process = psutil.Process(server.pid)
+        left_behind = process.children()
+        page.reload(timeout=PATIENCE)
+        expect(page.locator(".haps-picture")).to_be_visible()
+        assert psutil.wait_procs(left_behind, timeout=60)[1] == []
         kernels = process.children(recursive=True)
         sockets = [each for p in [process, *kernels] for each in p.net_connections()]
         assert kernels and {s.laddr.ip for s in sockets if s.status == "LISTEN"} == {"127.0.0.1"}

@@ -43,6 +43,22 @@ def test_export():
     assert main(["export", "R.npz", "--users", "users.csv"]) == 0
 
 
+@pytest.mark.skipif(not shutil.which("octave"), reason="needs Octave")
+def test_octave():
+    main(["export", "R.mat"])
+    check = "disp(max(max(abs(h * h' / 1000 - data.R))))"
+    Path("example.m").write_text(fences("book/manual/export.md", "matlab")[0] + check)
+    command = ["octave", "--eval", "randn('seed', 1); example"]
+    assert float(subprocess.check_output(command)) < 0.1
+
+
+def test_dask():
+    pytest.importorskip("distributed")
+    (code,) = fences("book/manual/library.md", "python")
+    code = code.replace("10_000", "3").replace("Client(),", "Client(dashboard_address=None),")
+    assert python(code + "    print(sinr.shape)") == "(3, 16)\n"
+
+
 def test_rerun():
     shutil.copytree(ROOT / "notebooks", "notebooks")
     (command,) = fences("book/manual/rerun.md", "bash")

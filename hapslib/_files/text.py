@@ -64,6 +64,8 @@ class Text:
         if not isinstance(path, str | os.PathLike):
             raise TypeError(f"path must be a file's name, not {path!r:.60}")
         self.path = Path(path).expanduser()
+        if not self.path.exists():
+            raise FileNotFoundError(f"there is no file {self.path}")
         with self.path.open("rb") as file:
             size, most = os.fstat(file.fileno()).st_size, check.MAX_FILE_MIB * 2**20
             data = file.read((size or most) + 1) if size <= most else b""  # a pipe has no size
