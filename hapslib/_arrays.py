@@ -60,7 +60,7 @@ class Array:
     """Elements at any positions and orientations, sharing one pattern.
 
     Args:
-        positions: (M, 3), in wavelengths.
+        positions: (M, 3), in wavelengths. They stay readable as ``.positions``.
         rotations: A SciPy ``Rotation``, one for all or one each, from the element's frame
             to the array's. None leaves every boresight on +x.
         pattern: The elements' pattern.
@@ -122,7 +122,7 @@ class Array:
 
     @property
     def faces_down(self) -> np.ndarray:
-        """Which elements point straight down, (M,): the bottom block of ``block_diagonal``."""
+        """Which elements point straight down, (M,). ``block_diagonal`` sets them apart."""
         return self.boresights[:, 2] < -1 + 1e-12
 
     def response(self, azimuth_deg: ArrayLike, zenith_deg: ArrayLike) -> Complexes:
