@@ -100,7 +100,10 @@ def test_a_sphinx_warning_is_an_error(book):
 @pytest.mark.parametrize("stop", ["SIGINT", "SIGTERM", "SIGKILL"])
 def test_an_interrupted_build_leaves_no_kernel_and_the_next_one_works(book, stop):
     write(book, "one", "import os, time; open('pid', 'w').write(str(os.getpid())); time.sleep(900)")
+    # A background job inherits an ignored SIGINT, which a handler set here undoes for the child.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
     with subprocess.Popen(BUILD, cwd=book, stderr=subprocess.PIPE, text=True) as process:
+        signal.signal(signal.SIGINT, before)
         while not ((book / "pid").exists() and (book / "pid").read_text()):
             assert process.poll() is None
             time.sleep(0.1)
