@@ -55,11 +55,8 @@ def _cuts(settings: Settings, array: Array, at: int) -> tuple[Cut, Cut]:
 class Scene:
     """One array and one user, worked out. Make one with :meth:`from_parameters`.
 
-    Attributes:
-        array: The elements.
-        R: The correlation matrix.
-        reference: The element that the others are compared with, counted from 1.
-        coefficients: Each element's normalised correlation with the reference, in magnitude.
+    It holds the ``array``, the matrix ``R``, the ``reference`` element (counted from 1), and
+    ``coefficients``: the magnitude of each element's normalised correlation with that one.
     """
 
     array: Array
