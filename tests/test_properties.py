@@ -2,7 +2,7 @@
 
 import numpy as np
 from brute import error
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
@@ -57,13 +57,21 @@ def test_the_routes_agree_on_a_valid_matrix(array, azimuth, zenith):
 
 
 @seeded
+@example(hl.planar(1, 1, pattern=hl.Pattern3GPP(25, (35, 10))), 0, 50, 90, 2)
+@example(hl.planar(1, 1, pattern=hl.Pattern3GPP(25, (35, 10))), 0, 7, 90, 2)
 @given(arrays, bearings, st.floats(0, 50), slopes, st.floats(2, 60))
 def test_the_diagonal_is_the_mean_gain(array, bearing, kappa, slope, spread):
-    phi, theta = np.meshgrid(np.arange(-179.75, 180, 0.5), np.arange(0.25, 180, 0.5))
+    def midpoints(low, high, n):
+        return low + (high - low) * (np.arange(n) + 0.5) / n
+
+    # A narrow law may sit on a singular point, so the grid is finest at azimuths 0° and 180°.
+    span = np.clip([slope - 7 * spread, slope + 7 * spread], 0, 180)
+    turn, theta = np.meshgrid(midpoints(-np.pi, np.pi, 1440), midpoints(*span, 400))
+    phi = np.degrees(turn - 0.45 * np.sin(2 * turn))
     weights = np.exp(
         kappa * np.cos(np.radians(phi - bearing)) - ((theta - slope) / spread) ** 2 / 2
     )
-    weights *= np.sin(np.radians(theta))
+    weights *= np.sin(np.radians(theta)) * (1 - 0.9 * np.cos(2 * turn))
     expected = np.tensordot(weights / weights.sum(), np.abs(array.response(phi, theta)) ** 2)
     R = hl.correlation(array, hl.VonMises(bearing, kappa), hl.Gaussian(slope, spread))
     np.testing.assert_allclose(R.diagonal(), expected, rtol=5e-3)  # the midpoint rule's accuracy
