@@ -151,6 +151,7 @@ class Array:
         if upright < len(self._frames):
             axes = self._frames[upright:].transpose(2, 0, 1)
             x, y, z = np.tensordot(axes, unit_vectors(azimuth, zenith), 1)
+            # As `angles` does, but these are unit vectors, for which arccos is faster.
             local = np.arctan2(y, x) * (180 / np.pi), np.arccos(z.clip(-1, 1)) * (180 / np.pi)
             result[upright:] = self.pattern._amplitude(*local)
         return result

@@ -20,7 +20,7 @@ from ._threads import chunks, serial_blas
 
 MODELS = ("paths", "monte_carlo", "closed_form", "block_diagonal", "identity", "equal_power")
 CHUNK_BYTES = 2**27
-ROUGH_TOL = 1e-3  # ten times faster than these arrays' default, and far below the drops' noise
+ROUGH_TOL = 1e-3  # far faster than these arrays' default, and well below the drops' noise
 
 
 @dataclass(frozen=True)

@@ -74,11 +74,11 @@ class Corners:
         return np.hypot(across, zenith - self.poles[1, :, None]).min(axis=0, initial=1e9)
 
 
-def is_traceable(array: Array) -> bool:
+def is_traceable(array: Array, most_tilts: int = MAX_TILTS) -> bool:
     """Whether all the corners of an array's patterns are known, and few enough to follow."""
     tilts = len(array._frames) - len(array._headings)
     plain = isinstance(array.pattern, Isotropic)
-    return array.pattern._analytic and (plain or tilts <= MAX_TILTS)
+    return array.pattern._analytic and (plain or tilts <= most_tilts)
 
 
 def _rising(azimuth: Floats, zenith: Floats) -> list[Curve]:

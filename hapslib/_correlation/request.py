@@ -9,7 +9,7 @@ from .._arrays import Array
 from .._checks import Complexes
 from .._laws import Law
 from .._measures import Users
-from .._patterns import Isotropic
+from .corners import is_traceable
 
 FINEST_TOL = 1e-12  # rounding leaves about this much
 
@@ -38,8 +38,7 @@ def tolerance(array: Array, tol: float | None) -> float:
 
 def is_easy(array: Array) -> bool:
     """Whether an array's patterns have few corners, all of them known."""
-    tilts = len(array._frames) - len(array._headings)
-    return array.pattern._analytic and (tilts <= 1 or isinstance(array.pattern, Isotropic))
+    return is_traceable(array, most_tilts=1)
 
 
 def warn_unless(error: float, tol: float, advice: str = "") -> None:
