@@ -20,4 +20,5 @@ dependencies:
   - pip:
       - jupyter-book>=1.0.4,<2
       - sphinx-mathjax-offline>=0.0.2
+      - sphinxcontrib-bibtex>=2.5
       - -e .

@@ -3,44 +3,75 @@
 Angles are in degrees, lengths of arrays in wavelengths, and indices count from 0.
 """
 
-from ._arrays import Array, cylinder, hemisphere, planar
-from ._channels import draw_channels, effective_rank, eigenvalues, normalize
-from ._correlation.monte_carlo import monte_carlo
-from ._correlation.request import AccuracyWarning
-from ._correlation.routes import correlation
-from ._correlation.series import series
-from ._files.layouts import read_array
-from ._files.patterns import read_pattern
-from ._laws import Density, Fixed, Gaussian, Laplacian, Uniform, VonMises
-from ._patterns import Isotropic, Pattern, Pattern3GPP, TabulatedPattern
-from ._sinr import Scenario, drop_users, simulate_sinr, zero_forcing
+from hapslib import _compat
+from hapslib._engine import correlation
+from hapslib._io import read_array, read_field, read_pattern
+from hapslib._link import (
+    Scenario,
+    draw_channels,
+    drop_users,
+    effective_rank,
+    eigenvalues,
+    estimation_error,
+    normalize,
+    simulate_sinr,
+    zero_forcing,
+)
+from hapslib._model import (
+    Array,
+    Density,
+    FieldPattern,
+    Fixed,
+    Gaussian,
+    Isotropic,
+    Laplacian,
+    Pattern,
+    Pattern3GPP,
+    Polarization,
+    TabulatedPattern,
+    Uniform,
+    VonMises,
+    cylinder,
+    hemisphere,
+    planar,
+)
+from hapslib._quadrature.request import AccuracyWarning, default_tol
+from hapslib._series.monte_carlo import monte_carlo
+from hapslib._series.series import series
+from hapslib._version import __version__ as __version__
 
-__version__ = "0.1.0"
+__path__ += _compat.__path__  # where stored copies of the book find their old modules
+
 __all__ = [
     "AccuracyWarning",
     "Array",
     "Density",
+    "FieldPattern",
     "Fixed",
     "Gaussian",
     "Isotropic",
     "Laplacian",
     "Pattern",
     "Pattern3GPP",
+    "Polarization",
     "Scenario",
     "TabulatedPattern",
     "Uniform",
     "VonMises",
     "correlation",
     "cylinder",
+    "default_tol",
     "draw_channels",
     "drop_users",
     "effective_rank",
     "eigenvalues",
+    "estimation_error",
     "hemisphere",
     "monte_carlo",
     "normalize",
     "planar",
     "read_array",
+    "read_field",
     "read_pattern",
     "series",
     "simulate_sinr",

@@ -13,7 +13,7 @@ from urllib.parse import quote
 import nbformat
 from sphinx.errors import SphinxError
 
-from . import pages, site, sources
+from hapslib._book import layout, numbering, pages, site, sources
 
 
 def read(text: str) -> nbformat.NotebookNode:
@@ -35,6 +35,12 @@ def _downloads(page: pages.Page, docname: str, outdir: Path) -> str:
     return f'## Downloads\n\n<p class="downloads">{" ".join(links)}</p>'
 
 
+def _label_as_text(app: Any, env: Any, reference: Any, label: Any) -> Any:
+    """A docstring may name an equation or a page that an older copy of the book lacks."""
+    is_from_library = "docstring of hapslib" in (reference.source or "")
+    return label if is_from_library and reference["reftype"] in ("eq", "doc", "ref") else None
+
+
 def setup(app: Any) -> dict[str, Any]:
     """Connect to Sphinx."""
     outdir = Path(app.outdir)
@@ -52,14 +58,15 @@ def setup(app: Any) -> dict[str, Any]:
         if page := found.get(docname):
             notebook = nbformat.read(page.executed, 4)
             if page.is_notebook:
-                notebook.cells.append(
-                    nbformat.v4.new_markdown_cell(_downloads(page, docname, outdir))
-                )
+                downloads = nbformat.v4.new_markdown_cell(_downloads(page, docname, outdir))
+                notebook.cells = [*layout.result_first(notebook.cells), downloads]
             source[0] = nbformat.writes(notebook)
 
     app.connect("builder-inited", run)
     # Sphinx cannot see what a page's outputs depend on, so it rereads them all.
     app.connect("env-get-outdated", lambda app, env, *changes: sorted(env.found_docs))
     app.connect("source-read", replace)
+    app.connect("doctree-read", numbering.adopt_figures)
+    app.connect("missing-reference", _label_as_text)
     app.connect("build-finished", lambda *_: site.record(outdir, foreign), priority=999)
     return {"parallel_read_safe": True}

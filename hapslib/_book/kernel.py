@@ -10,34 +10,46 @@ from pathlib import Path
 
 import psutil
 
+NAME = "python3"
+QUIET_OPTION = "--IPKernelApp.log_level=CRITICAL"
+FORK_SERVER = "hapslib._book.fork_server"
+LOG_NAME = "kernels.log"  # in the build's cache
+
 
 @contextmanager
 def environment(**variables: str) -> Iterator[None]:
     """Make the kernel named python3 this interpreter, whatever PATH or the user's kernels say."""
+    command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", QUIET_OPTION]
+    specification = {"argv": command, "display_name": "Python", "language": "python"}
     with tempfile.TemporaryDirectory(prefix="hapslib-") as folder:
-        spec = Path(folder, "kernels", "python3", "kernel.json")
-        spec.parent.mkdir(parents=True)
-        argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-        argv.append("--IPKernelApp.log_level=CRITICAL")
-        spec.write_text(json.dumps({"argv": argv, "display_name": "Python", "language": "python"}))
-        paths = filter(None, [folder, os.environ.get("JUPYTER_PATH")])
-        variables["JUPYTER_PATH"] = os.pathsep.join(paths)
-        before = {name: os.environ.get(name) for name in variables}
-        os.environ.update(variables)
-        try:
+        path = Path(folder, "kernels", NAME, "kernel.json")
+        path.parent.mkdir(parents=True)
+        path.write_text(json.dumps(specification))
+        search_path = os.pathsep.join(filter(None, [folder, os.environ.get("JUPYTER_PATH")]))
+        with _variables(**variables, JUPYTER_PATH=search_path):
             yield
-        finally:
-            for name, value in before.items():
-                if value is None:
-                    del os.environ[name]
-                else:
-                    os.environ[name] = value
+
+
+@contextmanager
+def _variables(**values: str) -> Iterator[None]:
+    """Set environment variables for a while."""
+    before = {name: os.environ.get(name) for name in values}
+    os.environ.update(values)
+    try:
+        yield
+    finally:
+        for name, value in before.items():
+            if value is None:
+                del os.environ[name]
+            else:
+                os.environ[name] = value
 
 
 def kill_all() -> None:
     """End the kernels that this process started, and whatever they started."""
     for child in psutil.Process().children():
         with suppress(psutil.Error):
-            if "ipykernel_launcher" in child.cmdline():
+            if {"ipykernel_launcher", FORK_SERVER} & set(child.cmdline()):
                 for process in [*child.children(recursive=True), child]:
-                    process.kill()
+                    with suppress(psutil.Error):
+                        process.kill()

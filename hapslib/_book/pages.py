@@ -1,164 +1,46 @@
-"""Running the book's pages through papermill, each only when something it uses has changed."""
+"""Running the book's pages side by side, each only when something that it uses has changed."""
 
-import ast
-import hashlib
 import logging
 import os
 import shutil
-import sys
 import time
-from collections.abc import Iterable
-from concurrent.futures import ThreadPoolExecutor, as_completed, wait
-from contextlib import chdir, suppress
-from dataclasses import dataclass
-from functools import cached_property
-from importlib.metadata import version
+from collections.abc import Callable, Generator
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import chdir, closing
 from pathlib import Path
 
-import nbformat
-import papermill
 from joblib import cpu_count
-from myst_nb.core.read import is_myst_markdown_notebook, read_myst_markdown_notebook
+from myst_nb.core.read import is_myst_markdown_notebook
 from sphinx_external_toc.parsing import parse_toc_yaml
 
-from . import kernel, sources
+from hapslib._book import kernel, warm_kernels
+from hapslib._book.cache import library_fingerprint
+from hapslib._book.page import BuildError, Page
 
-# Pages run side by side, so each gets one thread.
-QUIET = dict.fromkeys(
-    ["TQDM_DISABLE", "PYTHONDONTWRITEBYTECODE", "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"], "1"
-)
+__all__ = ["BuildError", "Page", "find", "run_all"]
 
-
-class BuildError(ValueError):
-    """The book cannot be built. The message says where and why."""
-
-
-def digest(paths: Iterable[Path], *texts: str) -> str:
-    """A fingerprint of some files' names and contents, and of some texts."""
-    parts = [text.encode() for text in texts]
-    parts += [part for path in paths for part in (os.fsencode(path.name), path.read_bytes())]
-    return hashlib.sha256(b"".join(hashlib.sha256(part).digest() for part in parts)).hexdigest()
-
-
-@dataclass(frozen=True)
-class Page:
-    """A notebook, or a Markdown page with code cells."""
-
-    root: Path
-    cache: Path
-    source: Path  # relative to the root
-
-    @property
-    def is_notebook(self) -> bool:
-        """Notebooks write results; Markdown pages may read them."""
-        return self.source.suffix == ".ipynb"
-
-    @property
-    def executed(self) -> Path:
-        """Where the page is kept with its outputs."""
-        return self.cache / "pages" / self.source.with_suffix(".json")
-
-    @property
-    def results(self) -> Path:
-        """The notebook's `output_dir`."""
-        return self.cache / "results" / self.source.stem
-
-    @cached_property
-    def notebook(self) -> nbformat.NotebookNode:
-        """The page's source, as a notebook."""
-        try:
-            text = (self.root / self.source).read_text("utf-8")
-            notebook = (
-                nbformat.reads(text, 4) if self.is_notebook else read_myst_markdown_notebook(text)
-            )
-        except Exception as error:  # each parser has errors of its own
-            raise BuildError(f"{self.source} cannot be read: {error}") from None
-        notebook.metadata.kernelspec = dict(
-            name="python3", display_name="Python", language="python"
-        )
-        return notebook
-
-    @property
-    def parameters(self) -> dict[str, str]:
-        """What the build tells the page, if it has a parameters cell."""
-        if not any("parameters" in cell.metadata.get("tags", ()) for cell in self.notebook.cells):
-            return {}
-        if self.is_notebook:
-            return {"output_dir": str(self.results)}
-        return {"results_dir": str(self.results.parent)}
-
-    def inputs(self) -> list[Path]:
-        """The page, the book's own modules, and every file or folder that its code names."""
-        found = [self.root / self.source, *sorted(self.root.glob("notebooks/**/*.py"))]
-        if not self.is_notebook:
-            found += sorted(self.root.glob("book/**/*.py"))
-            found += sources.files(self.results.parent) if self.parameters else []
-        for cell in self.notebook.cells:
-            with suppress(SyntaxError, ValueError):
-                for node in ast.walk(ast.parse(cell.source if cell.cell_type == "code" else "")):
-                    if isinstance(node, ast.Constant) and isinstance(node.value, str):
-                        found += self._named(node.value)
-        return found
-
-    def _named(self, text: str) -> list[Path]:
-        path = self.root / os.path.expanduser(text)
-        if os.path.isfile(path):
-            return [path]
-        # Only a folder below the root: "." and "/" are seldom meant as paths.
-        below = os.path.isdir(path) and self.root in path.resolve().parents
-        return sources.files(path) if below and not text.startswith("results") else []
-
-    def run(self, library: str) -> bool:
-        """Bring the page up to date, and say whether that took a run."""
-        key, stamp = digest(self.inputs(), library), self.executed.with_suffix(".key")
-
-        def seal() -> str:
-            made = sources.files(self.results) if self.is_notebook else []
-            return digest([self.executed, *made], key)
-
-        with suppress(OSError):
-            if stamp.read_text() == seal():
-                return False
-        stamp.unlink(missing_ok=True)
-        if self.is_notebook:
-            shutil.rmtree(self.results, ignore_errors=True)
-        self.executed.parent.mkdir(parents=True, exist_ok=True)
-        self.executed.write_text(nbformat.writes(self._execute()), "utf-8")
-        stamp.write_text(seal())
-        return True
-
-    def _execute(self) -> nbformat.NotebookNode:
-        for cell in self.notebook.cells:
-            cell.metadata.setdefault("tags", [])
-        tags = [cell.metadata.tags for cell in self.notebook.cells]
-        injected = next((i + 1 for i, t in enumerate(tags) if "parameters" in t), len(tags))
-        try:
-            done = papermill.execute_notebook(
-                self.notebook, None, self.parameters, progress_bar=False, start_timeout=300
-            )
-        except papermill.PapermillExecutionError as error:
-            cell = error.cell_index + (error.cell_index < injected)
-            first = error.source.strip().partition("\n")[0]
-            cause = f"{error.ename}: {error.evalue}"
-            raise BuildError(f"{self.source} failed in cell {cell} ({first}): {cause}") from None
-        except RuntimeError as error:
-            raise BuildError(f"{self.source} lost its kernel: {error}") from None
-        done.cells = [c for c in done.cells if "injected-parameters" not in c.metadata.tags]
-        for number, cell in enumerate(done.cells, 1):
-            for output in cell.get("outputs", ()):
-                if output.get("name") == "stderr":
-                    raise BuildError(f"{self.source} warned in cell {number}: {output.text}")
-        return done
+#: `hapslib build` sets this for Sphinx, since it has just run the pages itself.
+UP_TO_DATE_VARIABLE = "HAPSLIB_PAGES_UP_TO_DATE"
+MAX_WORKERS = 4  # a page may hold a gigabyte, and more workers only wait for the longest page
+_KERNEL_VARIABLES = {
+    "OMP_NUM_THREADS": "1",  # pages run side by side, so each gets one thread
+    "OPENBLAS_NUM_THREADS": "1",
+    "PYTHONDONTWRITEBYTECODE": "1",  # leave the book's folder as it is
+    "TQDM_DISABLE": "1",
+}
+# Guesses for a page that has never run. They decide the order, and nothing else.
+_PAGE_S, _SINR_STUDY_S = 5, 10
 
 
 def find(root: Path, cache: Path) -> dict[str, Page]:
     """The pages of the table of contents that hold code, by document name."""
     try:
-        names = list(parse_toc_yaml(root / "_toc.yml"))
-    except Exception as error:
+        entries = list(parse_toc_yaml(root / "_toc.yml"))
+    except Exception as error:  # YAML and the table's own checks each have their errors
         raise BuildError(f"_toc.yml cannot be read: {error}") from None
     pages = {}
-    for name in (name.removesuffix(".md").removesuffix(".ipynb") for name in names):
+    for entry in entries:
+        name = entry.removesuffix(".md").removesuffix(".ipynb")
         prose = root / f"{name}.md"
         if (root / f"{name}.ipynb").exists():
             pages[name] = Page(root, cache, Path(f"{name}.ipynb"))
@@ -167,34 +49,68 @@ def find(root: Path, cache: Path) -> dict[str, Page]:
     return pages
 
 
-def run_all(root: Path, cache: Path) -> dict[str, Page]:
-    """Bring every page up to date, notebooks first, and print the progress."""
+def run_all(root: Path, cache: Path, force: bool = False) -> dict[str, Page]:
+    """Bring every page up to date, or with `force` run every page, and print the progress."""
+    root = root.resolve()
+    pages = find(root, cache)
+    if os.environ.get(UP_TO_DATE_VARIABLE):
+        return pages
+
     import matplotlib.font_manager  # noqa: F401  Its first import warns, which a page must not.
 
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
-    package = Path(__file__).parents[1]
-    code = [path for path in sources.files(package) if "_sources" not in path.parts]
-    library = digest(code, sys.version, *map(version, ("numpy", "scipy", "matplotlib")))
-    pages = find(root, cache)
-    for folder in set(cache.glob("results/*")) - {page.results for page in pages.values()}:
+    library = library_fingerprint()
+    in_use = {page.results for page in pages.values() if page.is_notebook}
+    for folder in set(cache.glob("results/*")) - in_use:
         shutil.rmtree(folder)
 
-    def timed(page: Page) -> str:
-        start = time.monotonic()
-        ran = page.run(library)
-        return f"{page.source}: " + (f"{time.monotonic() - start:.0f} s" if ran else "unchanged")
+    with (
+        chdir(root),
+        kernel.environment(**_KERNEL_VARIABLES),
+        warm_kernels.manager_class(cache / kernel.LOG_NAME) as kernel_manager,
+    ):
 
-    count = 0
-    with chdir(root), kernel.environment(**QUIET), ThreadPoolExecutor(min(4, cpu_count())) as pool:
-        for notebooks in (True, False):
-            jobs = [pool.submit(timed, p) for p in pages.values() if p.is_notebook == notebooks]
-            try:
-                for job in as_completed(jobs):
-                    count += 1
-                    print(f"[{count:2}/{len(pages)}] {job.result()}", flush=True)
-            except BaseException:
-                running = [job for job in jobs if not job.cancel()]
-                while wait(running, timeout=0.1).not_done:
-                    kernel.kill_all()
-                raise
+        def update(page: Page) -> str:
+            start = time.monotonic()
+            if page.update(library, kernel_manager, force):
+                return f"{page.source}: {time.monotonic() - start:.0f} s"
+            return f"{page.source}: unchanged"
+
+        workers = min(MAX_WORKERS, cpu_count())
+        with closing(side_by_side(update, list(pages.values()), workers)) as lines:
+            for count, line in enumerate(lines, 1):
+                print(f"[{count:2}/{len(pages)}] {line}", flush=True)
     return pages
+
+
+def _urgency(page: Page) -> tuple[bool, bool, float]:
+    """Notebooks first, then the pages that wait for them, and in each group the longest first.
+
+    The remaining pages then fill the time in which a worker would stand idle.
+    """
+    seconds = page.last_run.seconds
+    if seconds is None:
+        seconds = _PAGE_S + _SINR_STUDY_S * sum(code.count("simulate_sinr") for code in page.code)
+    return page.is_notebook, page.reads_results, seconds
+
+
+def side_by_side(
+    update: Callable[[Page], str], pages: list[Page], workers: int
+) -> Generator[str, None, None]:
+    """Update the pages, and yield each outcome as it comes. A failure ends the other pages too."""
+    waiting = sorted(pages, key=_urgency, reverse=True)
+    running: dict[Future[str], Page] = {}
+    with ThreadPoolExecutor(workers) as pool:
+        try:
+            while waiting or running:
+                results_pending = any(page.is_notebook for page in [*waiting, *running.values()])
+                ready = [page for page in waiting if not (page.reads_results and results_pending)]
+                for page in ready[: workers - len(running)]:
+                    waiting.remove(page)
+                    running[pool.submit(update, page)] = page
+                for job in wait(running, return_when=FIRST_COMPLETED).done:
+                    del running[job]
+                    yield job.result()
+        finally:
+            while wait(running, timeout=0.1).not_done:
+                kernel.kill_all()

@@ -1,109 +1,189 @@
-"""The explorer's widgets, each under the name of the value it sets."""
+"""The explorer's widgets, each under the name of the value that it sets."""
 
 import base64
+import math
+from collections.abc import Callable
 from html import escape
 from typing import Any
 
 import ipywidgets as w
 
-from .state import MODELS
+from hapslib._explorer import studies
+from hapslib._explorer.state import AUTO
 
-LAWS = ["von Mises", "Laplacian", "Gaussian", "Uniform", "Fixed"]
+Groups = dict[str, dict[str, Any]]  # the controls under each heading
+
 _LOOK: dict[str, Any] = {"style": {"description_width": "144px"}, "layout": {"width": "auto"}}
-_COPY = (
+_COPY_SCRIPT = (
     "const a = document.createElement('textarea'); a.value = this.dataset.text;"
     "this.after(a); a.select(); const done = document.execCommand('copy'); a.remove();"
     "this.textContent = done ? 'Copied' : 'See the Code tab';"
     "setTimeout(() => this.textContent = this.name, 1500)"
 )
-_SAVE = "Object.assign(document.createElement('a'), this.dataset).click()"
+_DOWNLOAD_SCRIPT = "Object.assign(document.createElement('a'), this.dataset).click()"
+
+# Menus, as the label and the value of each entry.
+_SHAPES = {
+    "Cylinder": "cylinder",
+    "Planar": "planar",
+    "Hemisphere": "hemisphere",
+    "From a file": "file",
+}
+_ROTATIONS = {
+    "As in the file": AUTO,
+    "+z faces down": (0, 180, 0),
+    "+x faces down": (0, 90, 0),
+    "+y faces down": (-90, 0, 0),
+}
+_PORTS = {
+    "One, no slant": AUTO,
+    "One, upright (0°)": 0,
+    "One, level (90°)": 90,
+    "Two, −45° and 45°": (-45, 45),
+    "Two, 0° and 90°": (0, 90),
+}
+_WAVES = {
+    "Automatic": AUTO,
+    "Vertical": "vertical",
+    "Horizontal": "horizontal",
+    "Right-hand circular": "rhcp",
+    "Left-hand circular": "lhcp",
+    "Unpolarised": "unpolarized",
+}
+_ZENITH_LAWS = {
+    "Laplacian": "laplacian",
+    "Gaussian": "gaussian",
+    "Uniform": "uniform",
+    "Fixed": "fixed",
+}
+_SENSES = {"Automatic": AUTO, "Clockwise": True, "Anticlockwise": False}
+_TOLERANCES = {"Automatic": AUTO, "10⁻²": 1e-2, "10⁻³": 1e-3, "10⁻⁴": 1e-4, "10⁻⁶": 1e-6}
 
 
-def _slider(label: str, low: float, high: float, step: float = 1, value: float = 0) -> Any:
-    if isinstance(step, int):
-        return w.IntSlider(value, low, high, step, description=label, **_LOOK)
-    options = {
-        "min": low,
-        "max": high,
-        "step": step,
-        "readout_format": ".1f" if high > 90 else ".2f",
+def scene_controls() -> Groups:
+    """New controls for the array, the user and the matrix. A preset gives them their values."""
+    return {
+        "Array": {
+            "shape": _menu("Shape", _SHAPES),
+            "n_v": _whole("Rings", 1, 12),
+            "n_h": _whole("Columns", 1, 32),
+            "n_b": _whole("Bottom elements", 0, 32),
+            "n_x": _whole("Elements along x", 1, 20),
+            "n_y": _whole("Elements along y", 1, 20),
+            "n": _whole("Elements", 1, 256),
+            "spacing": _real("Spacing (λ)", 0.1, 2, step=0.05),
+            "tilt_deg": _whole("Downtilt (°)", 0, 60),
+            "array_file": _text("Array file", ".csv, or HFSS’s .txt"),
+            "carrier_ghz": _text("Carrier (GHz)", "if the file needs one"),
+            "rotation_deg": _menu("Turn the array", _ROTATIONS),
+            "hpbw_deg": _whole("Beamwidth (°)", 20, 180),
+            "pattern_file": _text("Antenna file", "optional: .msi, .ffd, …"),
+            "clockwise": _menu("File’s angle turns", _SENSES),
+            "boresight": _menu("File’s boresight", {"Automatic": AUTO, "+x": "x", "+z": "z"}),
+            "frequency_ghz": _text("File’s frequency (GHz)", "if it has several"),
+        },
+        "Polarisation": {
+            "slant_deg": _menu("Ports per element", _PORTS),
+            "polarization": _menu("Waves", _WAVES),
+            "xpr_db": _cross_polarization(),
+        },
+        "User": {
+            "azimuth_deg": _whole("Azimuth (°)", -180, 180),
+            "distance_km": _real("Ground distance (km)", 0, 150, step=0.1),
+            "zenith": w.HTML(description="Zenith angle", **_LOOK),
+        },
+        "Scattering": {
+            "azimuth_law": _menu("Azimuth law", {"von Mises": "von_mises"} | _ZENITH_LAWS),
+            "kappa": _kappa(),
+            "azimuth_spread_deg": _real("Spread σ (°)", 0, 180, step=0.5),
+            "zenith_law": _menu("Zenith law", _ZENITH_LAWS),
+            "spread_deg": _real("Spread σ (°)", 0, 90, step=0.5),
+        },
+        "Correlation": {
+            "reference": _whole("Reference element", 1, 1),
+            "block_diagonal": _menu("Matrix", {"Exact": False, "Block-diagonal": True}),
+            "samples": _menu("Monte Carlo overlay", {"Off": 0, "100,000 samples": 100_000}),
+            "tol": _menu("Tolerance", _TOLERANCES),
+        },
     }
-    return w.FloatSlider(value, description=label, **options, **_LOOK)
+
+
+def study_controls() -> Groups:
+    """New controls for an SINR study."""
+    return {
+        "Cell": {
+            "users": _whole("Users at once", 1, 64, start=16),
+            "slots": _whole("Time slots", 1, 8),
+            "radius_km": _whole("Cell radius (km)", 5, 200, step=5, start=100),
+            "earth_radius_km": _menu("Earth", {"Flat": AUTO, "Round": studies.EARTH_RADIUS_KM}),
+            "rician_k_db": _whole("Rician factor K (dB)", -20, 30, start=10),
+            "kappa": _kappa(),
+            "spread_deg": _real("Zenith spread σ (°)", 0, 90, step=0.5, start=15),
+        },
+        "Study": {
+            "model": _menu("Channel model", _by_label(studies.MODELS)),
+            "precoder": _menu("Precoder", _by_label(studies.PRECODERS)),
+            "estimator": _menu("Channel knowledge", _by_label(studies.ESTIMATORS)),
+            "pilot_dbm": _whole("Pilot power (dBm)", 0, 50, start=23),
+            "drops": _whole("Drops", 50, 2000, step=50, start=200),
+            "seed": _whole("Seed", 0, 99, start=1),
+        },
+    }
+
+
+def _whole(label: str, low: int, high: int, step: int = 1, start: int = 0) -> Any:
+    return w.IntSlider(start, low, high, step, description=label, **_LOOK)
+
+
+def _real(label: str, low: float, high: float, step: float, start: float = 0) -> Any:
+    readout = ".1f" if step >= 0.1 else ".2f"
+    return w.FloatSlider(
+        start, min=low, max=high, step=step, readout_format=readout, description=label, **_LOOK
+    )
 
 
 def _kappa() -> Any:
-    options = {"min": -1, "max": 4, "step": 0.05, "readout_format": ".3r"}
-    return w.FloatLogSlider(10, description="Concentration κ", **options, **_LOOK)
+    """From 0.1 to 10,000: the limits and the step are powers of ten."""
+    return w.FloatLogSlider(
+        10, min=-1, max=4, step=0.05, readout_format=".3r", description="Concentration κ", **_LOOK
+    )
 
 
-def _menu(label: str, options: dict[str, Any]) -> Any:
-    return w.Dropdown(options=list(options.items()), description=label, **_LOOK)
+def _cross_polarization() -> Any:
+    positions = [(str(xpr_db), xpr_db) for xpr_db in range(31)] + [("∞", math.inf)]
+    return w.SelectionSlider(options=positions, description="XPR (dB)", **_LOOK)
+
+
+def _menu(label: str, entries: dict[str, Any]) -> Any:
+    return w.Dropdown(options=list(entries.items()), description=label, **_LOOK)
+
+
+def _by_label(labels: dict[str, str]) -> dict[str, str]:
+    return {label: name for name, label in labels.items()}
 
 
 def _text(label: str, hint: str) -> Any:
     return w.Text(description=label, placeholder=hint, continuous_update=False, **_LOOK)
 
 
-def groups() -> dict[str, dict[str, Any]]:
-    """New controls, under their headings."""
-    shapes = {name.capitalize(): name for name in ("cylinder", "planar", "hemisphere")}
-    laws = {name: name.lower().replace(" ", "_") for name in LAWS}
-    turns = {"Automatic": "auto", "Clockwise": True, "Anticlockwise": False}
-    tolerances = {"Automatic": "auto", "10⁻²": 1e-2, "10⁻³": 1e-3, "10⁻⁴": 1e-4, "10⁻⁶": 1e-6}
-    return {
-        "Array": {
-            "shape": _menu("Shape", shapes | {"From a file": "file"}),
-            "n_v": _slider("Rings", 1, 12),
-            "n_h": _slider("Columns", 1, 32),
-            "n_b": _slider("Bottom elements", 0, 32),
-            "n_x": _slider("Elements along x", 1, 20),
-            "n_y": _slider("Elements along y", 1, 20),
-            "n": _slider("Elements", 1, 256),
-            "spacing": _slider("Spacing (λ)", 0.1, 2, 0.05),
-            "array_file": _text("Array file", "path to a .csv"),
-            "carrier_ghz": _text("Carrier (GHz)", "only for a file in metres"),
-            "hpbw_deg": _slider("Beamwidth (°)", 20, 180),
-            "pattern_file": _text("Pattern file", "optional: .msi, .pln, .csv"),
-            "clockwise": _menu("File’s angle turns", turns),
-            "boresight": _menu("File’s boresight", {"Automatic": "auto", "+x": "x", "+z": "z"}),
-        },
-        "User": {
-            "azimuth_deg": _slider("Azimuth (°)", -180, 180),
-            "distance_km": _slider("Ground distance (km)", 0, 150, 0.1),
-            "zenith": w.HTML(description="Zenith angle", **_LOOK),
-        },
-        "Scattering": {
-            "azimuth_law": _menu("Azimuth law", laws),
-            "kappa": _kappa(),
-            "azimuth_spread_deg": _slider("Spread σ (°)", 0, 180, 0.5),
-            "zenith_law": _menu("Zenith law", dict(list(laws.items())[1:])),
-            "spread_deg": _slider("Spread σ (°)", 0, 90, 0.5),
-        },
-        "Correlation": {
-            "reference": _slider("Reference element", 1, 106),
-            "block_diagonal": _menu("Matrix", {"Exact": False, "Block-diagonal": True}),
-            "samples": _menu("Monte Carlo overlay", {"Off": 0, "100,000 samples": 100_000}),
-            "tol": _menu("Tolerance", tolerances),
-        },
-        "Study": {
-            "model": _menu("Channel model", {label: name for name, label in MODELS.items()}),
-            "users": _slider("Users", 1, 64, value=16),
-            "radius_km": _slider("Cell radius (km)", 5, 150, 5, 100),
-            "rician_k_db": _slider("Rician factor K (dB)", -20, 30, value=10),
-            "kappa": _kappa(),
-            "spread_deg": _slider("Zenith spread σ (°)", 0, 90, 0.5, 15),
-            "drops": _slider("Drops", 50, 2000, 50, 200),
-            "seed": _slider("Seed", 0, 99, value=1),
-        },
-    }
+def by_name(groups: Groups) -> dict[str, Any]:
+    """The controls of all the groups."""
+    return {name: control for group in groups.values() for name, control in group.items()}
 
 
 def value(control: Any) -> Any:
     """A control's value as its readout shows it, so that copied code stays short."""
+    if isinstance(control, w.Text):
+        return control.value.strip().strip('"')  # Windows' "Copy as path" adds the quotes
     if isinstance(control.value, float):
         digits = 3 if isinstance(control, w.FloatLogSlider) else 6
         return float(f"{control.value:.{digits}g}")
-    return control.value.strip().strip('"') if isinstance(control, w.Text) else control.value
+    return control.value
+
+
+def show(widget: Any, visible: bool) -> None:
+    """Show a widget, or take it out of the layout."""
+    widget.layout.display = None if visible else "none"
 
 
 def box(kind: Any, name: str, *children: Any) -> Any:
@@ -111,7 +191,17 @@ def box(kind: Any, name: str, *children: Any) -> Any:
     return kind(children).add_class(f"haps-{name}")
 
 
-def button(label: str, action: Any, **options: Any) -> Any:
+def panel(title: str, group: dict[str, Any]) -> Any:
+    """A group of controls in a frame, under its heading."""
+    return box(w.VBox, "group", w.HTML(f"<h2>{title}</h2>"), *group.values())
+
+
+def strip(group: dict[str, Any]) -> Any:
+    """A group of controls side by side, to stand under a picture."""
+    return box(w.Box, "group", *group.values()).add_class("haps-strip")
+
+
+def button(label: str, action: Callable[[], object], **options: Any) -> Any:
     """A button as wide as its label."""
     made = w.Button(description=label, layout={"width": "auto"}, **options)
     made.on_click(lambda _: action())
@@ -122,14 +212,21 @@ def copy_button(label: str, text: str) -> str:
     """HTML for a button that copies text. Only the browser can reach the clipboard."""
     return (
         f'<button class="jupyter-button widget-button" name="{label}" data-text="{escape(text)}" '
-        f'onclick="{_COPY}">{label}</button>'
+        f'onclick="{_COPY_SCRIPT}">{label}</button>'
     )
 
 
-def download(courier: Any, name: str, content: bytes) -> None:
-    """Hand the browser a file through an HTML widget, which runs handlers but no scripts."""
-    address = "data:application/octet-stream;base64," + base64.b64encode(content).decode()
-    courier.value = (
-        f'<img hidden src="data:," data-download="{name}" data-href="{address}" onerror="{_SAVE}">'
-    )
-    courier.value = ""  # or a reloaded page would download it again
+class Courier:
+    """Hands the browser a file, through an HTML widget, which runs handlers but no scripts."""
+
+    def __init__(self) -> None:
+        self.widget = w.HTML()
+
+    def deliver(self, name: str, content: bytes) -> None:
+        """Start a download."""
+        address = "data:application/octet-stream;base64," + base64.b64encode(content).decode()
+        self.widget.value = (
+            f'<img hidden src="data:," data-download="{name}" data-href="{address}" '
+            f'onerror="{_DOWNLOAD_SCRIPT}">'
+        )
+        self.widget.value = ""  # or a reloaded page would download it again

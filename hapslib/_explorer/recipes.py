@@ -1,63 +1,137 @@
-"""The Python and the shell command that reproduce what is on screen."""
+"""The Python and the shell commands that reproduce what is on screen."""
 
+import re
 import shlex
 import shutil
-import subprocess
 import sys
 import sysconfig
 from dataclasses import fields
 from typing import Any
 
-from .._book import sources
-from .._settings import Settings
-from .state import SIZES, Study, Values
+from hapslib._book import sources
+from hapslib._explorer.state import Values
+from hapslib._explorer.studies import Study
+from hapslib._io.settings import SHAPES, Settings
+from hapslib._model.polarization import Polarization
+
+# Python
 
 
-def _call(name: str, *positional: str, **named: Any) -> str:
-    given = (f"{key}={_text(value)}" for key, value in named.items() if value is not None)
-    return f"hl.{name}({', '.join([*positional, *given])})"
-
-
-def _text(value: Any) -> str:
+def _literal(value: Any) -> str:
+    if isinstance(value, Polarization):
+        if value.state == "unpolarized" or not value.leak:
+            return repr(value.state)
+        return _call("Polarization", repr(value.state), xpr_db=value.xpr_db)
     return repr(value).removesuffix(".0")
 
 
-def _array(settings: Settings) -> str:
-    pattern = _call("Pattern3GPP", hpbw_deg=settings.hpbw_deg)
+def _call(name: str, *positional: str, **named: Any) -> str:
+    """The text of a call to hapslib. Arguments that are None are left out."""
+    given = [f"{key}={_literal(value)}" for key, value in named.items() if value is not None]
+    return f"hl.{name}({', '.join([*positional, *given])})"
+
+
+def _pattern(settings: Settings) -> str:
+    reading = {"boresight": settings.boresight, "frequency_ghz": settings.frequency_ghz}
+    if settings.field_file:
+        return _call("read_field", repr(settings.field_file), **reading)
     if settings.pattern_file:
-        how = {"clockwise": settings.clockwise, "boresight": settings.boresight}
-        pattern = _call("read_pattern", repr(settings.pattern_file), **how)
+        path = repr(settings.pattern_file)
+        return _call("read_pattern", path, clockwise=settings.clockwise, **reading)
+    return _call("Pattern3GPP", hpbw_deg=settings.hpbw_deg)
+
+
+def _array(settings: Settings) -> list[str]:
+    """The lines of a program that makes `array`."""
+    imports, lines, element = ["import hapslib as hl"], [], []
+    if not settings.has_element_list():
+        lines.append(f"pattern = {_pattern(settings)}")
+        element.append("pattern=pattern")
     if settings.array_file:
-        array = _call("read_array", repr(settings.array_file), carrier_ghz=settings.carrier_ghz)
+        name, arguments = "read_array", [repr(settings.array_file), *element]
+        options = {"carrier_ghz": settings.carrier_ghz}
     else:
-        sizes = {name: getattr(settings, name) for name in (*SIZES[settings.shape], "spacing")}
-        array = _call(settings.shape, **sizes)
-    return f"import hapslib as hl\n\npattern = {pattern}\narray = {array[:-1]}, pattern=pattern)\n"
+        name, arguments = settings.shape, element
+        options = {size: getattr(settings, size) for size in (*SHAPES[name][1], "spacing")}
+        for seldom_used in ("bottom_z", "tilt_deg"):
+            options[seldom_used] = options.get(seldom_used) or None
+    lines.append(f"array = {_call(name, *arguments, **options, slant_deg=settings.slant_deg)}")
+    if settings.rotation_deg is not None:
+        imports.append("from scipy.spatial.transform import Rotation")
+        rotation = f"Rotation.from_euler('xyz', {list(settings.rotation_deg)}, degrees=True)"
+        lines.append(f"array = array.rotated({rotation})")
+    return [*imports, "", *lines]
+
+
+def _law(law: Any) -> str:
+    return _call(type(law).__name__, **{f.name: getattr(law, f.name) for f in fields(law)})
 
 
 def python(settings: Settings) -> str:
     """A program that computes R."""
-    azimuth, zenith = (
-        _call(type(law).__name__, **{f.name: getattr(law, f.name) for f in fields(law)})  # type: ignore[arg-type]
-        for law in settings.laws()
+    azimuth, zenith = map(_law, settings.laws())
+    call = _call(
+        "correlation",
+        "array, azimuth, zenith",
+        polarization=settings.waves(),
+        tol=settings.tol,
+        atol=settings.atol or None,
+        block_diagonal=settings.block_diagonal or None,
     )
-    options = {"tol": settings.tol, "block_diagonal": settings.block_diagonal}
-    call = _call("correlation", "array", "azimuth", "zenith", **options)
-    return f"{_array(settings)}azimuth = {azimuth}\nzenith = {zenith}\nR = {call}\n"
+    lines = [*_array(settings), f"azimuth = {azimuth}", f"zenith = {zenith}", f"R = {call}"]
+    return "\n".join(lines) + "\n"
 
 
 def python_study(study: Study) -> str:
     """A program that repeats an SINR study."""
     scenario = _call("Scenario", **study.scenario)
-    call = _call("simulate_sinr", "array", "scenario", **study.options)
-    return f"{_array(study.settings)}scenario = {scenario}\nsinr_db = {call}\n"
+    call = _call("simulate_sinr", "array, scenario", **study.options)
+    lines = [*_array(study.settings), f"scenario = {scenario}", f"sinr_db = {call}"]
+    return "\n".join(lines) + "\n"
 
 
-def papermill(parameters: Values) -> str:
+# Shell commands
+
+_PLAIN_WORD = re.compile(r"-p|-r|-m|\w[\w.]*", re.ASCII)  # no Windows shell reads anything into it
+
+
+def _powershell(words: list[str]) -> str:
+    """Single quotes keep $ and ` as they are. PowerShell takes curly quotes for straight ones."""
+
+    def quote(word: str) -> str:
+        if _PLAIN_WORD.fullmatch(word):
+            return word
+        return "'" + re.sub("['‘’‚‛]", r"\g<0>\g<0>", word) + "'"
+
+    return "& " + " ".join(map(quote, words))  # without the &, a quoted program is only a text
+
+
+def _command_prompt(words: list[str]) -> str:
+    """Double quotes keep & and ^ as they are, but a % can be escaped only outside them."""
+
+    def quote(word: str) -> str:
+        if _PLAIN_WORD.fullmatch(word):
+            return word
+        pieces = [re.sub(r"\\+$", r"\g<0>\g<0>", piece) for piece in word.split("%")]
+        return "^%".join(f'"{piece}"' for piece in pieces)  # \" would be a literal quote
+
+    return " ".join(map(quote, words))
+
+
+def shell_commands(words: list[str], platform: str = sys.platform) -> dict[str, str]:
+    """A command as each of the platform's shells wants it, the usual shell first."""
+    if platform == "win32":
+        return {"PowerShell": _powershell(words), "the Command Prompt": _command_prompt(words)}
+    return {"a terminal": shlex.join(words)}
+
+
+def papermill(parameters: Values) -> dict[str, str]:
     """A command that redraws the views and writes R. It works in any folder and on any PATH."""
     script = shutil.which("papermill", path=sysconfig.get_path("scripts"))
     words = [script] if script else [sys.executable, "-m", "papermill"]
     words += [str(sources.root() / "notebooks" / "matrix.ipynb"), "out.ipynb"]
     for name, value in parameters.items():
-        words += ["-p", name, value if isinstance(value, str) else _text(value)]
-    return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
+        if isinstance(value, tuple):
+            value = ",".join(map(_literal, value))
+        words += ["-p", name, value if isinstance(value, str) else _literal(value)]
+    return shell_commands(words)

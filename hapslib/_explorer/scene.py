@@ -8,55 +8,24 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks as check
-from .._arrays import Array
-from .._channels import normalize
-from .._checks import Complexes, Floats, Indices
-from .._correlation.monte_carlo import monte_carlo
-from .._correlation.routes import correlation
-from .._files import export
-from .._settings import Settings
+from hapslib._io import export
+from hapslib._io.settings import Settings
+from hapslib._link import normalize
+from hapslib._model.arrays import Array
+from hapslib._numerics import checks as check
+from hapslib._numerics.checks import Complexes, Floats, Indices
+from hapslib._series.monte_carlo import monte_carlo
 
-
-@dataclass(frozen=True)
-class Cut:
-    """The elements along one curve."""
-
-    title: str
-    xlabel: str
-    elements: Indices
-    x: Floats | None = None  # None for a line of elements, numbered from 1
-
-
-def _cuts(settings: Settings, array: Array, at: int) -> tuple[Cut, Cut]:
-    """The two curves through the element with this index."""
-    every = np.arange(len(array))
-    if settings.array_file or settings.shape == "hemisphere":
-        distance = np.linalg.norm(array.positions - array.positions[at], axis=1)
-        turn = np.degrees(np.arccos(np.clip(array.boresights @ array.boresights[at], -1, 1)))
-        return (
-            Cut("By distance", "Distance to the reference (λ)", every, distance),
-            Cut("By orientation", "Angle between boresights (°)", every, turn),
-        )
-    if settings.shape == "planar":
-        grid = every.reshape(int(settings.n_y), -1)
-        names = "Along the row", "Element along x", "Along the column", "Element along y"
-    else:
-        grid = every[~array.faces_down].reshape(int(settings.n_v), -1)
-        names = "Around the ring", "Column s", "Up the column", "Ring z"
-    if at >= grid.size:
-        bottom = Cut("Around the bottom ring", "Bottom element", every[grid.size :])
-        return bottom, Cut("Around the lowest side ring", "Column s", grid[0])
-    row, column = divmod(at, grid.shape[1])
-    return Cut(*names[:2], grid[row]), Cut(*names[2:], grid[:, column])
+PARALLEL_DEG = 0.1  # boresights closer than this leave nothing to plot against
 
 
 @dataclass(frozen=True, eq=False)
 class Scene:
     """One array and one user, worked out. Make one with :meth:`from_parameters`.
 
-    It holds the ``array``, the matrix ``R``, the ``reference`` element (counted from 1), and
-    ``coefficients``: the magnitude of each element's normalised correlation with that one.
+    It holds the ``array``, the matrix ``R``, the ``reference`` port (counted from 1), and
+    ``coefficients``: the magnitude of each port's normalised correlation with that one. A port
+    that receives nothing has the coefficient 0.
     """
 
     array: Array
@@ -64,42 +33,132 @@ class Scene:
     reference: int
     coefficients: Floats
     _settings: Settings
-    _cuts: tuple[Cut, Cut]
-    _samples: int
-    _seed: int
-    _sampled: dict[int, float]  # Monte Carlo's coefficients for the elements on the curves
 
     @classmethod
     def from_parameters(cls, values: Mapping[str, Any]) -> "Scene":
         """Work out the parameters of the notebook ``matrix``. Other names are ignored."""
-        settings = Settings(
-            **{f.name: values[f.name] for f in fields(Settings) if f.name in values}
-        )
-        array, laws = settings.array(), settings.laws()
-        reference = check.count("reference", values.get("reference", 1))
-        if reference > len(array):
-            raise ValueError(f"reference must be from 1 to {len(array)}, not {reference}")
-        samples = check.count("samples", values.get("samples", 0), 0)
-        seed = check.count("seed", values.get("seed", 1), 0)
-        R = correlation(array, *laws, tol=settings.tol, block_diagonal=settings.block_diagonal)
-        if R.ndim > 2:
-            raise ValueError("a scene shows one user: give each angle and spread as one number")
-        cuts, sampled = _cuts(settings, array, reference - 1), {}
-        if samples:
-            kept = np.unique([reference - 1, *cuts[0].elements, *cuts[1].elements])
-            part = Array(array.positions[kept], array.rotations[kept], array.pattern)
-            estimate = np.abs(normalize(monte_carlo(part, *laws, samples=samples, seed=seed)))
-            row = estimate[np.searchsorted(kept, reference - 1)]
-            sampled = dict(zip(kept.tolist(), row.tolist(), strict=True))
-        coefficients = np.abs(normalize(R)[reference - 1])
-        return cls(array, R, reference, coefficients, settings, cuts, samples, seed, sampled)
+        names = [field.name for field in fields(Settings)]
+        settings = Settings(**{name: values[name] for name in names if name in values})
+        options = {
+            name: values[name] for name in ("reference", "samples", "seed") if name in values
+        }
+        return work_out(settings, settings.array(), **options)
 
     def table(self) -> dict[str, Any]:
-        """Each element's number, position and correlation with the reference, as columns."""
-        axes = dict(zip("xyz", self.array.positions.T, strict=True))
-        return {"element": np.arange(len(self.R)) + 1, **axes, "correlation": self.coefficients}
+        """Each port's number, position and correlation with the reference, as columns."""
+        x, y, z = self.array.positions.T
+        numbers = np.arange(len(self.R)) + 1
+        table = {"element": numbers, "x": x, "y": y, "z": z, "correlation": self.coefficients}
+        if self.array.slant_deg is not None:
+            table["slant_deg"] = self.array.slant_deg
+        return table
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write R to a .npz or .mat file, in the format of ``hapslib export``."""
         Path(path).expanduser().parent.mkdir(parents=True, exist_ok=True)
-        export.write(path, self._settings, self.R)
+        export.write(path, self._settings, self.array, self.R)
+
+
+@dataclass(frozen=True)
+class Cut:
+    """The ports along one curve."""
+
+    title: str
+    xlabel: str
+    ports: Indices  # (ports per element, points). The first row has the reference's slant.
+    x: Floats | None = None  # None for a line of elements, numbered from 1
+
+
+@dataclass(frozen=True, eq=False)
+class DrawableScene(Scene):
+    """What every scene really is. The additions serve the views, and are not public."""
+
+    cuts: tuple[Cut, Cut]
+    sampled: dict[int, float]  # Monte Carlo's coefficients for the ports on the cuts
+
+    @property
+    def settings(self) -> Settings:
+        """What the scene was made from."""
+        return self._settings
+
+    @property
+    def silent_ports(self) -> Indices:
+        """The ports that receive nothing, counted from 0."""
+        return np.flatnonzero(self.R.diagonal().real <= 0)
+
+
+def work_out(
+    settings: Settings, array: Array, reference: int = 1, samples: int = 0, seed: int = 1
+) -> DrawableScene:
+    """The scene of these settings, whose array is at hand. `samples` adds Monte Carlo's view."""
+    reference = check.count("reference", reference)
+    if reference > len(array):
+        raise ValueError(f"reference must be from 1 to {len(array)}, not {reference}")
+    samples, seed = check.count("samples", samples, 0), check.count("seed", seed, 0)
+    R = settings.correlation(array)
+    if R.ndim > 2:
+        raise ValueError("a scene shows one user: give each angle and spread as one number")
+
+    port = reference - 1
+    cuts = _cuts(settings, array, port)
+    sampled = _sample(settings, array, port, cuts, samples, seed) if samples else {}
+    return DrawableScene(array, R, reference, np.abs(normalize(R)[port]), settings, cuts, sampled)
+
+
+def _cuts(settings: Settings, array: Array, port: int) -> tuple[Cut, Cut]:
+    """The two curves through the element that this port belongs to."""
+    # One row for each slant, which all elements have in the same order.
+    ports = np.arange(len(array)).reshape(ports_per_element(settings), -1)
+    slant, element = divmod(port, ports.shape[1])
+    ports = np.roll(ports, -slant, axis=0)
+
+    if settings.array_file or settings.shape == "hemisphere":
+        distance = np.linalg.norm(array.positions[ports[0]] - array.positions[port], axis=1)
+        cosine = array.boresights[ports[0]] @ array.boresights[port]
+        angle_deg = np.degrees(np.arccos(np.clip(cosine, -1, 1)))
+        by_distance = Cut("By distance", "Distance to the reference (λ)", ports, distance)
+        if angle_deg.max() < PARALLEL_DEG:
+            return by_distance, Cut("By number", "Element", ports)
+        return by_distance, Cut("By orientation", "Angle between boresights (°)", ports, angle_deg)
+
+    if settings.shape == "planar":
+        grid = ports.reshape(len(ports), int(settings.n_y), -1)
+        row, column = divmod(element, grid.shape[2])
+        return (
+            Cut("Along the row", "Element along x", grid[:, row]),
+            Cut("Along the column", "Element along y", grid[:, :, column]),
+        )
+
+    rings, columns = int(settings.n_v), int(settings.n_h)
+    side = ports[:, : rings * columns].reshape(len(ports), rings, columns)
+    ring, column = divmod(element, columns)
+    if ring >= rings:
+        return (
+            Cut("Around the bottom ring", "Bottom element", ports[:, rings * columns :]),
+            Cut("Around the lowest side ring", "Column s", side[:, 0]),
+        )
+    return (
+        Cut("Around the ring", "Column s", side[:, ring]),
+        Cut("Up the column", "Ring z", side[:, :, column]),
+    )
+
+
+def ports_per_element(settings: Settings) -> int:
+    """How many slants each element has."""
+    return 1 if settings.slant_deg is None else len(np.atleast_1d(settings.slant_deg))
+
+
+def _sample(
+    settings: Settings, array: Array, port: int, cuts: tuple[Cut, Cut], samples: int, seed: int
+) -> dict[int, float]:
+    """Monte Carlo's coefficients, for the ports on the cuts alone since that is far faster."""
+    shown = np.unique([port, *cuts[0].ports.flat, *cuts[1].ports.flat])
+    estimate = monte_carlo(
+        array.select(shown),
+        *settings.laws(),
+        samples=samples,
+        seed=seed,
+        polarization=settings.waves(),
+    )
+    coefficients = np.abs(normalize(estimate))[np.searchsorted(shown, port)]
+    return dict(zip(shown.tolist(), coefficients.tolist(), strict=True))

@@ -15,9 +15,13 @@ from tornado.netutil import bind_sockets
 from traitlets.config import Config
 from voila.app import Voila
 
-from .._book import kernel, sources
+from hapslib._book import kernel, sources
 
 HOST, USUAL_PORT = "127.0.0.1", 8866
+# A page that closes ends its own kernel. If a browser crashes instead, the kernel is ended once it
+# has been without a page for this long. An open page keeps its kernel however long it rests.
+ABANDONED_KERNEL_S = 300
+CULLING_INTERVAL_S = 30
 
 
 def _bind(port: int | None) -> list[socket.socket]:
@@ -41,8 +45,9 @@ class _Server(Voila):
     def listen(self) -> None:
         loop, done = asyncio.get_event_loop(), asyncio.Event()
         HTTPServer(self.app).add_sockets(self.sockets)
-        for name in {"SIGINT", "SIGTERM", "SIGHUP"} & vars(signal).keys():
-            signal.signal(getattr(signal, name), lambda *_: loop.call_soon_threadsafe(done.set))
+        for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+            if hasattr(signal, name):  # Windows has no SIGHUP
+                signal.signal(getattr(signal, name), lambda *_: loop.call_soon_threadsafe(done.set))
         print(f"The explorer is at {self.connection_url}\nPress Ctrl-C to stop it.", flush=True)
         if self.open_browser:
             threading.Thread(
@@ -60,6 +65,8 @@ def serve(port: int | None, browser: bool) -> int:
     logging.getLogger("tornado.general").setLevel(logging.ERROR)  # it frets about Jupyter's pings
     config = Config()
     config.MappingKernelManager.root_dir = os.getcwd()  # where a user's relative paths start
+    config.MappingKernelManager.cull_idle_timeout = ABANDONED_KERNEL_S
+    config.MappingKernelManager.cull_interval = CULLING_INTERVAL_S
     with kernel.environment():
         server = _Server(
             config=config,

@@ -1,127 +1,132 @@
-"""What the controls' values mean: presets, the scene they describe, and SINR studies."""
+"""What the controls' values mean: the presets, and the scene that the values describe."""
 
-import csv
-import io
-from collections.abc import Callable
-from dataclasses import asdict, dataclass
-from pathlib import Path
+import os
+import warnings
+from contextlib import suppress
+from dataclasses import asdict, fields
+from functools import lru_cache
 from typing import Any
 
-from .. import _checks as check
-from .._checks import Floats
-from .._settings import Settings
-from .._sinr import Scenario, simulate_sinr
-from .scene import Scene
+from hapslib._explorer.scene import DrawableScene, work_out
+from hapslib._io import is_field_file
+from hapslib._io.settings import ArraySettings, Settings
+from hapslib._model.arrays import Array
+from hapslib._numerics import checks as check
 
 Values = dict[str, Any]
 
-MAX_ELEMENTS = 1024  # past this, a move takes many seconds
-QUICK_TOL = 1e-2
-DEFAULTS: Values = asdict(Settings()) | {"reference": 1, "samples": 0}
-DEFAULTS |= dict.fromkeys(["array_file", "pattern_file", "carrier_ghz"], "")
-DEFAULTS |= dict.fromkeys(["clockwise", "boresight", "tol"], "auto")
+MAX_PORTS = 1024  # past this, a move takes many seconds
+AUTO = "auto"  # a menu's entry for None, which a widget would take for no selection
+
+FINE = {"tol": 1e-6}
+# Tuned for arrays that are slow to integrate. A colour scale shows about 1e-2. The pictures are
+# normalised, so `atol` stays well below `tol`: at 1e-3 the error in weak ports began to show.
+QUICK = {"tol": 1e-2, "atol": 1e-4}
+
+_WITHOUT_CONTROL = {"bottom_z", "floor_db", "separable", "atol"}
+_SILENT_AT_DEFAULT = ("tilt_deg", "xpr_db")  # to keep the copied command short
+_TYPED_NUMBERS = {"carrier_ghz": "carrier", "frequency_ghz": "frequency"}
+_FILES = ("array_file", "pattern_file", "field_file")
+
+DEFAULTS: Values = {
+    **asdict(Settings()),
+    **dict.fromkeys([*_FILES, *_TYPED_NUMBERS], ""),
+    **dict.fromkeys(["rotation_deg", "slant_deg", "clockwise", "boresight"], AUTO),
+    **dict.fromkeys(["polarization", "tol"], AUTO),
+    "reference": 1,
+    "samples": 0,
+}
 PRESETS: dict[str, Values] = {
     "Paper: side elements": DEFAULTS,
     "Paper: bottom ring": DEFAULTS | {"zenith_deg": 165, "reference": 97},
     "User at the cell’s edge": DEFAULTS | {"zenith_deg": 101.31},
-}
-SIZES = {"cylinder": ("n_h", "n_v", "n_b"), "planar": ("n_x", "n_y"), "hemisphere": ("n",)}
-MODELS = {
-    "paths": "Sum of paths",
-    "closed_form": "Exact R",
-    "block_diagonal": "Block-diagonal R",
-    "monte_carlo": "Monte Carlo R",
-    "identity": "R = I",
-    "equal_power": "R = I at equal power",
+    "Dual-polarised": DEFAULTS | {"slant_deg": (-45, 45), "polarization": "vertical", "xpr_db": 8},
 }
 
 
 def in_use(values: Values) -> set[str]:
     """The names of the values that have an effect on the scene."""
-    names = asdict(Settings()).keys() - {"bottom_z", "floor_db", "separable"}  # not controls
-    own: Values = {"array_file": "chosen" if values["shape"] == "file" else None}
-    return names - Settings(**{name: values[name] for name in names} | own).unused().keys()
-
-
-def is_slow(values: Values) -> bool:
-    """Whether R takes seconds at the library's own tolerance."""
-    return values["shape"] in ("hemisphere", "file") or bool(values["pattern_file"])
+    return set(_used(_settings_as_typed(values)))
 
 
 def parameters(values: Values) -> Values:
     """The controls' values as parameters of the notebook `matrix`, without the idle ones."""
-    used = in_use(values)
-    given = {name: values[name] for name in DEFAULTS if name in used and values[name] != "auto"}
-    if given.get("array_file") == "":
+    if values["shape"] == "file" and not values["array_file"]:
         raise ValueError("Type the path of an array file, then press Enter.")
-    for name in given.keys() & {"array_file", "pattern_file"}:
-        given[name] = str(Path(given[name]).expanduser().absolute())
-    if carrier := given.pop("carrier_ghz", ""):
-        try:
-            given["carrier_ghz"] = float(carrier.replace(",", "."))
-        except ValueError:
-            raise ValueError(f"The carrier must be a number of GHz, not {carrier!r}.") from None
-    given.setdefault("tol", QUICK_TOL if is_slow(values) else 1e-6)
+    settings = _settings_as_typed(values)
+    given = {name: value for name, value in _used(settings).items() if value not in (None, "")}
+    for name, label in _TYPED_NUMBERS.items():
+        if name in given:
+            given[name] = _gigahertz(label, given[name])
+    for name in _SILENT_AT_DEFAULT:
+        if given.get(name) == getattr(Settings, name):
+            del given[name]
+    if "tol" not in given:
+        given |= QUICK if _is_slow(settings) else FINE
     return given
 
 
-def scene_of(values: Values) -> tuple[Scene, Values]:
+def _settings_as_typed(values: Values) -> Settings:
+    """Settings that can tell what is in use, though a number may still be the text typed."""
+    chosen = {field.name: values[field.name] for field in fields(Settings)}
+    chosen |= {name: None for name, value in chosen.items() if value == AUTO and name not in _FILES}
+    if values["shape"] == "file":
+        chosen["array_file"] = chosen["array_file"] or "not typed yet"
+    else:
+        chosen |= {"array_file": "", "rotation_deg": None}
+    for name in _FILES:
+        if chosen[name]:
+            chosen[name] = os.path.abspath(os.path.expanduser(chosen[name]))
+    # One control takes both kinds of antenna file. A fault in it is for its reader to report.
+    with suppress(OSError, ValueError):
+        if chosen["pattern_file"] and is_field_file(chosen["pattern_file"]):
+            chosen |= {"field_file": chosen["pattern_file"], "pattern_file": ""}
+    return Settings(**chosen)
+
+
+def _used(settings: Settings) -> Values:
+    idle = _WITHOUT_CONTROL if settings.array_file else {*_WITHOUT_CONTROL, "rotation_deg"}
+    return {name: value for name, value in settings.used().items() if name not in idle}
+
+
+def _is_slow(settings: Settings) -> bool:
+    """Whether R at the finest tolerance is too slow to follow a slider."""
+    has_file = any(getattr(settings, name) for name in _FILES)
+    is_tilted = settings.shape == "cylinder" and settings.tilt_deg != 0
+    return has_file or is_tilted or settings.shape == "hemisphere"
+
+
+def _gigahertz(label: str, text: str) -> float:
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        raise ValueError(f"The {label} must be a number of GHz, not {text!r}.") from None
+
+
+def array_of(settings: Settings) -> Array:
+    """The array, kept while only the user moves: a solver's files take seconds to read."""
+    values = {field.name: getattr(settings, field.name) for field in fields(ArraySettings)}
+    paths = [values[name] for name in _FILES if values[name]]
+    saved_at = tuple(os.stat(path).st_mtime_ns for path in paths if os.path.exists(path))
+    array, remarks = _read(ArraySettings(**values), saved_at)
+    for remark in remarks:
+        warnings.warn(remark.message, stacklevel=1)
+    return array
+
+
+@lru_cache(maxsize=1)
+def _read(settings: ArraySettings, saved_at: tuple[int, ...]) -> tuple[Array, list[Any]]:
+    """The array and its readers' warnings. `saved_at` makes a file saved anew count as new."""
+    with warnings.catch_warnings(record=True) as remarks:
+        warnings.simplefilter("always", UserWarning)
+        return settings.array(), remarks
+
+
+def scene_of(values: Values) -> tuple[DrawableScene, Values]:
     """The scene, and the parameters that give it. The reference follows a shrinking array."""
     given = parameters(values)
-    size = len(Settings(**given).array())
-    check.limit("the number of elements", size, MAX_ELEMENTS, "use the notebook “matrix”")
-    given |= {"reference": min(values["reference"], size), "samples": values["samples"]}
-    return Scene.from_parameters(given), given
-
-
-def describe(settings: Settings) -> str:
-    """The array and its element in a few words."""
-    sizes = {
-        "cylinder": f"Cylinder {settings.n_h} × {settings.n_v} + {settings.n_b}",
-        "planar": f"Planar {settings.n_x} × {settings.n_y}",
-        "hemisphere": f"Hemisphere of {settings.n}",
-    }
-    shape = f"{sizes[settings.shape]}, {settings.spacing:g} λ"
-    files = (Path(path or "").name[-30:] for path in (settings.array_file, settings.pattern_file))
-    return f"{next(files) or shape}, {next(files) or f'{settings.hpbw_deg:g}°'}"
-
-
-@dataclass(frozen=True, eq=False)
-class Study:
-    """One finished SINR run."""
-
-    settings: Settings
-    scenario: Values
-    options: Values
-    sinr_db: Floats
-
-    @classmethod
-    def run(cls, values: Values, study: Values, progress: Callable[[int], object]) -> "Study":
-        """Simulate the array of `values` under the SINR tab's own values."""
-        scenario = dict(study)
-        options = {name: scenario.pop(name) for name in ("model", "drops", "seed")}
-        settings = Settings(**parameters(values))
-        sinr = simulate_sinr(settings.array(), Scenario(**scenario), progress=progress, **options)
-        return cls(settings, scenario, options, sinr)
-
-    @property
-    def label(self) -> str:
-        """Everything that may differ from another study."""
-        return (
-            "{0}\n{1}, {drops} drops, seed {seed}\n{users} users, {radius_km:g} km, "
-            "K {rician_k_db:g} dB, κ {kappa:g}, σ {spread_deg:g}°"
-        ).format(
-            describe(self.settings), MODELS[self.options["model"]], **self.scenario, **self.options
-        )
-
-
-def to_csv(studies: list[Study]) -> bytes:
-    """Every user's SINR in every study."""
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(["study", "sinr_db"])
-    for number, study in enumerate(studies, 1):
-        # The number comes first, so that no file's name can pass for a spreadsheet's formula.
-        label = f"{number}: {study.label}".replace("\n", "; ")
-        writer.writerows((label, f"{value:.10g}") for value in study.sinr_db.flat)
-    return text.getvalue().encode("utf-8-sig")
+    settings = Settings(**given)
+    array = array_of(settings)
+    check.limit("the number of ports", len(array), MAX_PORTS, "use the notebook “matrix”")
+    options = {"reference": min(values["reference"], len(array)), "samples": values["samples"]}
+    return work_out(settings, array, **options), given | options

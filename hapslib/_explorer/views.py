@@ -1,8 +1,11 @@
-"""The explorer's pictures."""
+"""The explorer's pictures: five views of a scene, and the curves of the SINR studies."""
 
 import io
+import textwrap
 import threading
-from typing import Any
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -13,89 +16,157 @@ from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Bbox
 from PIL import Image
 
-from .. import plots
-from .._channels import effective_rank
-from .scene import Scene
-from .state import Study
+from hapslib import plots
+from hapslib._explorer.scene import Cut, DrawableScene, Scene
+from hapslib._explorer.studies import Study, compare, describe_slants
+from hapslib._link import effective_rank
+from hapslib._numerics import checks as check
 
-SIZE, DPI = (10.4, 5.5), 130  # a third more pixels than a laptop shows, to stay sharp on large ones
+SCREEN_INCHES = (10.4, 5.3)
+STUDIES_INCHES = (10.4, 5.0)
+DPI = 130  # a third more pixels than a laptop shows, to stay sharp on larger screens
 MAGNITUDE = "Correlation"
-# Each view's whole area and its axes, as left, bottom, right, top.
-PANELS = [
-    ((0, 0.15, 0.42, 1), (0.01, 0.19, 0.39, 0.94)),
-    ((0.42, 0.47, 0.71, 1), (0.485, 0.57, 0.695, 0.94)),
-    ((0.71, 0.47, 1, 1), (0.785, 0.57, 0.985, 0.94)),
-    ((0.42, 0, 0.71, 0.47), (0.485, 0.1, 0.695, 0.41)),
-    ((0.71, 0, 1, 0.47), (0.785, 0.1, 0.985, 0.41)),
-]
-_drawing = threading.Lock()  # Matplotlib's style is global, and a study draws from its own thread
+EIGENVALUE_RANGE = (1e-6, 12)  # from the default tolerance, with a line of text above 1
+_MONTE_CARLO = 1  # the markers' index in `plots.look`; the curves take the others
+
+Box = tuple[float, float, float, float]  # left, bottom, right, top, as shares of the figure
 
 
-def _hoops(scene: Scene) -> np.ndarray:
-    """One broken line around every ring. Without it the eye cannot tell front from back."""
-    points, down = scene.array.positions, scene.array.faces_down
-    rings = [*np.split(points[~down], int(scene._settings.n_v)), points[down]]
-    return np.vstack([part for ring in rings for part in (ring, ring[:1], ring[:1] * np.nan)])
+class Panel(NamedTuple):
+    """Where a view stands on the screen."""
+
+    area: Box  # with its title, ticks and labels
+    axes: Box
 
 
-def _draw(axes: list[Any], scene: Scene) -> None:
-    """Put the five views into their axes."""
-    solid, matrix, spectrum, *curves = axes
-    direction = scene._settings.azimuth_deg, scene._settings.zenith_deg
-    at = scene.reference - 1
+PANELS = {
+    "array": Panel((0, 0.15, 0.42, 1), (0.01, 0.19, 0.39, 0.94)),
+    "matrix": Panel((0.42, 0.47, 0.71, 1), (0.485, 0.57, 0.695, 0.94)),
+    "spectrum": Panel((0.71, 0.47, 1, 1), (0.785, 0.57, 0.985, 0.94)),
+    "first cut": Panel((0.42, 0, 0.71, 0.47), (0.485, 0.1, 0.695, 0.41)),
+    "second cut": Panel((0.71, 0, 1, 0.47), (0.785, 0.1, 0.985, 0.41)),
+}
+COLOUR_BAR: Box = (0.07, 0.1, 0.35, 0.125)
+
+_lock = threading.Lock()
+
+
+@contextmanager
+def _drawing() -> Iterator[None]:
+    """Matplotlib's style is global, and a study draws from its own thread."""
+    with _lock, plots.style():
+        yield
+
+
+# The five views
+
+
+def _draw_views(axes: list[Any], scene: DrawableScene) -> None:
+    """Put the views into their axes, which come in the order of `PANELS`."""
+    array_axes, matrix_axes, spectrum_axes, *cut_axes = axes
+    _draw_array(array_axes, scene)
+    plots.heatmap(matrix_axes, scene.R, scene.array)
+    matrix_axes.set_title("Normalised matrix")
+    _draw_spectrum(spectrum_axes, scene)
+    for ax, cut in zip(cut_axes, scene.cuts, strict=True):
+        _draw_cut(ax, cut, scene)
+
+
+def _draw_array(ax: Any, scene: DrawableScene) -> None:
+    settings = scene.settings
     dots = plots.array3d(
-        solid, scene.array, scene.coefficients, direction_deg=direction, reference=at
+        ax,
+        scene.array,
+        scene.coefficients,
+        direction_deg=(settings.azimuth_deg, settings.zenith_deg),
+        reference=scene.reference - 1,
     )
     dots.set_sizes(1.5 * dots.get_sizes())
-    solid.view_init(elev=18)
-    if scene._cuts[0].x is None and scene._settings.shape == "cylinder":
-        solid.plot(*_hoops(scene).T, color="0.6", linewidth=0.7, linestyle="-", zorder=1)
-    solid.set_title("Correlation with the reference (ringed)")
-    plots.heatmap(matrix, scene.R, scene.array)
-    matrix.set_title("Normalised matrix")
-    plots.spectrum(spectrum, scene.R)
-    spectrum.set(title="Eigenvalues", xlim=(0, len(scene.R) + 1), ylim=(1e-6, 2))
-    spectrum.set_yticks([1e-6, 1e-4, 1e-2, 1], ["10⁻⁶", "10⁻⁴", "10⁻²", "1"])
-    spectrum.minorticks_off()
-    rank = f"Effective rank {effective_rank(scene.R):.1f}"
-    spectrum.text(0.98, 0.97, rank, transform=spectrum.transAxes, ha="right", va="top")
-    for ax, cut in zip(curves, scene._cuts, strict=True):
-        x = np.arange(len(cut.elements)) + 1 if cut.x is None else cut.x
-        (line,) = plots.curve(ax, x, scene.coefficients[cut.elements])
-        line.set(marker=".", linestyle="-" if cut.x is None else "none")
-        if scene._sampled:
-            sampled = [scene._sampled[element] for element in cut.elements]
-            ax.plot(x, sampled, **plots.look(1, linestyle="none"))
-            options = {"color": plots.look(1)["color"], "ha": "right", "va": "top", "size": "small"}
-            ax.text(0.98, 0.99, "□ Monte Carlo", transform=ax.transAxes, **options)
-        margin = 0.5 if cut.x is None else 0.04 * (x.max() or 1)
-        ax.set(title=cut.title, xlabel=cut.xlabel, ylabel=MAGNITUDE, ylim=(-0.03, 1.15))
-        ax.set(xlim=(x.min() - margin, x.max() + margin), yticks=[0, 0.25, 0.5, 0.75, 1])
-        ax.xaxis.set_major_locator(MaxNLocator(6, integer=cut.x is None, min_n_ticks=1))
+    ax.view_init(elev=18)
+    if settings.shape == "cylinder" and not settings.array_file:
+        ax.plot(*_hoops(scene).T, color="0.6", linewidth=0.7, linestyle="-", zorder=1)
+    ax.set_title("Correlation with the reference (ringed)")
 
 
-def figure(scene: Scene) -> Figure:
-    """The explorer's views of a scene, stacked for a page."""
-    with _drawing, plots.style():
-        fig = Figure(figsize=(6, 9.5))
-        grid = fig.add_gridspec(2, height_ratios=[4, 5])
-        top, rest = fig.add_subfigure(grid[0]), fig.add_subfigure(grid[1])
-        axes = [top.add_subplot(projection="3d"), *rest.subplots(2, 2).flat]
-        top.colorbar(_scale(), ax=axes[0], label=MAGNITUDE, shrink=0.7, pad=0.1)
-        _draw(axes, scene)
-    return fig
+def _hoops(scene: DrawableScene) -> np.ndarray:
+    """One broken line around every ring. Without it the eye cannot tell front from back."""
+    n_h, n_v, n_b = int(scene.settings.n_h), int(scene.settings.n_v), int(scene.settings.n_b)
+    elements = scene.array.positions[: n_h * n_v + n_b]
+    pieces = []
+    for ring in np.split(elements, n_h * np.arange(1, n_v + 1)):
+        pieces += [ring, ring[:1], ring[:1] * np.nan]  # close the ring, then lift the pen
+    return np.vstack(pieces)
 
 
-def _scale() -> ScalarMappable:
+def _draw_spectrum(ax: Any, scene: DrawableScene) -> None:
+    plots.spectrum(ax, scene.R)
+    ax.set(title="Eigenvalues", xlim=(0, len(scene.R) + 1), ylim=EIGENVALUE_RANGE)
+    ax.set_yticks([1e-6, 1e-4, 1e-2, 1], ["10⁻⁶", "10⁻⁴", "10⁻²", "1"])  # quicker than mathtext
+    ax.minorticks_off()
+    ax.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    note = f"Effective rank {effective_rank(scene.R):.1f}" if scene.R.any() else "No power"
+    ax.text(0.98, 1, note, transform=ax.transAxes, ha="right", va="top")
+
+
+def _draw_cut(ax: Any, cut: Cut, scene: DrawableScene) -> None:
+    is_line = cut.x is None
+    x = np.arange(cut.ports.shape[1]) + 1 if cut.x is None else cut.x
+    slant_deg = scene.array.slant_deg
+    key = []  # each entry's text and colour. A legend would take long to draw.
+    for slant, ports in enumerate(cut.ports):
+        look = plots.look(slant + (slant >= _MONTE_CARLO), marker=".", markerfacecolor=None)
+        if not is_line:
+            look["linestyle"] = "none"
+        ax.plot(x, scene.coefficients[ports], **look)
+        if len(cut.ports) > 1 and slant_deg is not None:
+            key.append((describe_slants(slant_deg[ports[0]]), look))
+        if scene.sampled:
+            sampled = [scene.sampled[port] for port in ports]
+            ax.plot(x, sampled, **plots.look(_MONTE_CARLO, linestyle="none"))
+    place = {"transform": ax.transAxes, "va": "top", "size": "small"}
+    for position, (text, look) in enumerate(key):
+        ax.text(0.02 + 0.26 * position, 0.99, text, color=look["color"], **place)
+    if scene.sampled:
+        colour = plots.look(_MONTE_CARLO)["color"]
+        ax.text(1, 0.99, "□ Monte Carlo", color=colour, ha="right", **place)
+
+    margin = 0.04 * x.max() if x.any() and not is_line else 0.5
+    ax.set(title=cut.title, xlabel=cut.xlabel, xlim=(x.min() - margin, x.max() + margin))
+    ax.set(ylabel=MAGNITUDE, ylim=(-0.03, 1.2), yticks=[0, 0.25, 0.5, 0.75, 1])
+    ax.xaxis.set_major_locator(MaxNLocator(6, integer=is_line, min_n_ticks=1))
+
+
+def _colour_scale() -> ScalarMappable:
     scale = ScalarMappable()
     scale.set_clim(0, 1)
     return scale
 
 
-def _blank() -> tuple[Figure, FigureCanvasAgg]:
-    fig = Figure(SIZE, DPI)
+def figure(scene: Scene) -> Figure:
+    """The explorer's views of a scene, as one figure for a page."""
+    check.instance("scene", scene, DrawableScene, "explorer.Scene.from_parameters({})")
+    assert isinstance(scene, DrawableScene)
+    with _drawing():
+        fig = Figure(figsize=(8.4, 5.2))
+        grid = fig.add_gridspec(1, 2, width_ratios=[3.4, 5])
+        left, right = fig.add_subfigure(grid[0]), fig.add_subfigure(grid[1])
+        axes = [left.add_subplot(projection="3d"), *right.subplots(2, 2).flat]
+        left.colorbar(_colour_scale(), ax=axes[0], label=MAGNITUDE, location="bottom", shrink=0.7)
+        _draw_views(axes, scene)
+    return fig
+
+
+# The screen
+
+
+def _blank(inches: tuple[float, float]) -> tuple[Figure, FigureCanvasAgg]:
+    fig = Figure(inches, DPI)
     fig.set_layout_engine("none")  # nothing may jump as a slider moves
     return fig, FigureCanvasAgg(fig)
+
+
+def _add_axes(fig: Figure, box: Box, projection: str | None = None) -> Any:
+    return fig.add_axes(Bbox.from_extents(*box).bounds, projection=projection)
 
 
 def _jpeg(canvas: FigureCanvasAgg) -> bytes:
@@ -105,7 +176,8 @@ def _jpeg(canvas: FigureCanvasAgg) -> bytes:
     return buffer.getvalue()
 
 
-def _data(ax: Any) -> list[Any]:
+def _data_artists(ax: Any) -> list[Any]:
+    """What a view draws of the scene, without its frame, from back to front."""
     return sorted([*ax.images, *ax.collections, *ax.lines, *ax.texts], key=lambda a: a.zorder)
 
 
@@ -116,60 +188,82 @@ class Screen:
     """
 
     def __init__(self) -> None:
-        with _drawing, plots.style():
-            self.fig, self.canvas = _blank()
-            bar = self.fig.add_axes((0.07, 0.1, 0.28, 0.025))
-            self.fig.colorbar(_scale(), bar, orientation="horizontal", label=MAGNITUDE)
-            self.canvas.draw()
-            self.axes = [
-                self.fig.add_axes(Bbox.from_extents(*box).bounds, projection=None if n else "3d")
-                for n, (_, box) in enumerate(PANELS)
-            ]
-        self.backdrops: dict[int, tuple[Any, Any]] = {}
+        with _drawing():
+            self.fig, self._canvas = _blank(SCREEN_INCHES)
+            bar = _add_axes(self.fig, COLOUR_BAR)
+            self.fig.colorbar(_colour_scale(), bar, orientation="horizontal", label=MAGNITUDE)
+            self._canvas.draw()
+            self._axes = {
+                name: _add_axes(self.fig, panel.axes, "3d" if name == "array" else None)
+                for name, panel in PANELS.items()
+            }
+        self._frames: dict[str, tuple[Any, Any]] = {}  # what each frame showed, and its pixels
 
-    def jpeg(self, scene: Scene) -> bytes:
+    def jpeg(self, scene: DrawableScene) -> bytes:
         """The picture of a scene."""
-        with _drawing, plots.style():
-            for artist in (artist for ax in self.axes for artist in _data(ax)):
-                artist.remove()
-            _draw(self.axes, scene)
-            for index, ax in enumerate(self.axes):
-                self._backdrop(index, ax)
-                for artist in _data(ax):
+        with _drawing():
+            for ax in self._axes.values():
+                for artist in _data_artists(ax):
+                    artist.remove()
+            _draw_views(list(self._axes.values()), scene)
+            for name, ax in self._axes.items():
+                self._paint_frame(name, ax)
+                for artist in _data_artists(ax):
                     if hasattr(artist, "do_3d_projection"):
                         artist.do_3d_projection()
                     ax.draw_artist(artist)
-            return _jpeg(self.canvas)
+            return _jpeg(self._canvas)
 
-    def _backdrop(self, index: int, ax: Any) -> None:
-        limits = (ax.get_xlim(), ax.get_ylim()) if index else ax.get_w_lims()
-        key = limits, ax.get_title(), ax.get_xlabel()
-        if index in self.backdrops and self.backdrops[index][0] == key:
-            self.canvas.restore_region(self.backdrops[index][1])
+    def _paint_frame(self, name: str, ax: Any) -> None:
+        """Paint a view without its data: from the pixels kept, if they still apply."""
+        limits = ax.get_w_lims() if name == "array" else (ax.get_xlim(), ax.get_ylim())
+        contents = limits, ax.get_title(), ax.get_xlabel()
+        kept_contents, pixels = self._frames.get(name, (None, None))
+        if contents == kept_contents:
+            self._canvas.restore_region(pixels)
             return
-        box = Bbox(self.fig.transFigure.transform(np.reshape(PANELS[index][0], (2, 2))).round())
-        self.fig.draw_artist(Rectangle((box.x0, box.y0), *box.size, color="white", linewidth=0))
-        for artist in _data(ax):
+
+        corners = np.reshape(PANELS[name].area, (2, 2))
+        area = Bbox(self.fig.transFigure.transform(corners).round())
+        self.fig.draw_artist(Rectangle((area.x0, area.y0), *area.size, color="white", linewidth=0))
+        for artist in _data_artists(ax):
             artist.set_visible(False)
         self.fig.draw_artist(ax)
-        self.backdrops[index] = key, self.canvas.copy_from_bbox(box)
-        for artist in _data(ax):
+        self._frames[name] = contents, self._canvas.copy_from_bbox(area)
+        for artist in _data_artists(ax):
             artist.set_visible(True)
 
 
+# The studies
+
+_TITLE_CHARACTERS, _LEGEND_CHARACTERS = 135, 46  # as many as fit on a line
+_LEGEND_LINES = 28  # and in the legend's height
+
+
 def studies_jpeg(studies: list[Study]) -> bytes:
-    """The picture of the SINR studies so far."""
-    with _drawing, plots.style():
-        fig, canvas = _blank()
-        ax = fig.add_axes((0.07, 0.1, 0.57, 0.84))
-        ax.set(title="SINR under zero forcing", xlabel="SINR (dB)", ylabel="Cumulative probability")
-        for index, study in enumerate(studies):
-            label = f"{index + 1}: {study.label}\nMedian {np.median(study.sinr_db):.1f} dB"
-            plots.cdf(ax, study.sinr_db, index=index, label=plots.literal(label))
+    """The picture of the SINR studies so far. The legend names only what differs among them."""
+    with _drawing():
+        fig, canvas = _blank(STUDIES_INCHES)
+        ax = _add_axes(fig, (0.07, 0.11, 0.62, 0.88))
+        ax.set(xlabel="SINR (dB)", ylabel="Cumulative probability")
         if studies:
-            ax.legend(loc="upper left", bbox_to_anchor=(1.01, 1.04), fontsize=9, labelspacing=0.9)
+            _draw_studies(fig, ax, studies)
         else:
             ax.set_xlim(-10, 30)
             ax.text(10, 0.5, "Press “Run the study” to add a curve.", ha="center", color="0.35")
         canvas.draw()
         return _jpeg(canvas)
+
+
+def _draw_studies(fig: Figure, ax: Any, studies: list[Study]) -> None:
+    shared, differences = compare(studies)
+    title = textwrap.fill(shared, _TITLE_CHARACTERS)
+    fig.text(0.07, 0.98, plots.literal(title), va="top", size=9, color="0.25")
+    most_lines = _LEGEND_LINES // len(studies) - 1
+    for index, (study, difference) in enumerate(zip(studies, differences, strict=True)):
+        low, median = np.percentile(study.sinr_db, [5, 50])
+        result = f"{index + 1}: median {median:.1f} dB, 5th percentile {low:.1f} dB"
+        lines = textwrap.wrap(difference, _LEGEND_CHARACTERS, max_lines=most_lines)
+        label = "\n".join([result.replace("-", "−"), *lines])
+        plots.cdf(ax, study.sinr_db, index=index, label=plots.literal(label))
+    ax.legend(loc="upper left", bbox_to_anchor=(1.01, 1.02), fontsize=9, labelspacing=0.6)

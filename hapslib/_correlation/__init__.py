@@ -1,1 +1,0 @@
-"""The routes to the correlation matrix. `routes` chooses among the fast ones."""

@@ -1,1 +1,0 @@
-"""Files in and out: patterns, arrays, users, and exports of R."""

@@ -1,0 +1,23 @@
+"""Files in and out.
+
+The readers are built in layers, from the bottom up:
+
+- `text` decodes a file and cuts it into lines, cells and numbers;
+- `headings` and `table` find a header and read the columns below it;
+- `frequencies` picks one frequency, and `sphere` puts a list of directions on a grid;
+- `formats` has one module for each kind of pattern file. **To add a format, start there.**
+- `patterns` (`read_pattern`, `read_field`) and `layouts` (`read_array`) are what users call.
+"""
+
+from hapslib._io.element_list import element_list_ghz, is_element_list
+from hapslib._io.layouts import read_array
+from hapslib._io.patterns import is_field_file, read_field, read_pattern
+
+__all__ = [
+    "element_list_ghz",
+    "is_element_list",
+    "is_field_file",
+    "read_array",
+    "read_field",
+    "read_pattern",
+]

@@ -1,0 +1,140 @@
+"""Threads for work that comes in many small matrix products.
+
+BLAS would share each product among its threads, and leave them idle in between. So we hold BLAS
+to one thread and share out whole pieces of work instead. Rounding then does not depend on the
+number of cores either.
+"""
+
+import os
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from typing import Any, TypeVar
+
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+T = TypeVar("T")
+U = TypeVar("U")
+
+MAX_THREADS = 8  # tuned: more would queue for Python's lock between NumPy's calls
+# Derived: just under glibc's largest threshold. Once a block this large has been freed, it recycles
+# smaller ones instead of asking the system for fresh pages, which cost more than our arithmetic.
+RECYCLED_BYTES = 31 * 2**20
+
+
+class BlasLimit:
+    """Holds one BLAS library to one thread, for any number of Python threads at once.
+
+    In some builds the limit is the whole process's, and only the last holder may lift it. In
+    others (MKL, OpenBLAS with OpenMP) each thread has its own, to set and to lift.
+    """
+
+    def __init__(self, library: Any) -> None:
+        self._library = library
+        self._lock = threading.Lock()
+        self._is_shared: bool | None = None  # unknown until the library has threads to take away
+        self._holders = 0
+        self._shared_threads = 1
+
+    def _set(self, threads: int) -> None:
+        self._library.set_num_threads(threads)
+        # Newer threadpoolctl ignores all threads but the first to set a limit, until that lets go.
+        if hasattr(self._library, "clear_controlling_thread"):
+            self._library.clear_controlling_thread()
+
+    def _another_threads_limit_shows_here(self) -> bool:
+        other = threading.Thread(target=self._set, args=[1])
+        other.start()
+        other.join()
+        return self._library.get_num_threads() == 1
+
+    @contextmanager
+    def held(self) -> Iterator[int]:
+        """Hold the limit, and give the number of threads that the library had."""
+        with self._lock:
+            threads = self._library.get_num_threads() or 1
+            if self._is_shared is None and threads > 1:
+                self._is_shared = self._another_threads_limit_shows_here()
+            if self._is_shared and self._holders:
+                threads = self._shared_threads
+            self._shared_threads = threads
+            self._holders += 1
+            self._set(1)
+        try:
+            yield threads
+        finally:
+            with self._lock:
+                self._holders -= 1
+                if not (self._is_shared and self._holders):
+                    self._set(threads)
+
+
+_limits: list[BlasLimit] | None = None
+_limits_lock = threading.Lock()
+_here = threading.local()  # `threads`: how many this Python thread may hand work to
+
+
+def blas_limits() -> list[BlasLimit]:
+    """A limit for each BLAS library that can be controlled. Apple's Accelerate cannot."""
+    global _limits
+    with _limits_lock:
+        if _limits is None:
+            libraries = ThreadpoolController().select(user_api="blas").lib_controllers
+            _limits = [BlasLimit(library) for library in libraries]
+            np.empty(RECYCLED_BYTES, np.uint8)
+        return _limits
+
+
+def _threads_without_blas() -> int:
+    """The cores, or fewer if the user or joblib has asked BLAS for fewer."""
+    for name in ("VECLIB_MAXIMUM_THREADS", "OMP_NUM_THREADS"):
+        if os.environ.get(name, "").isdecimal():
+            return max(1, int(os.environ[name]))
+    return os.cpu_count() or 1
+
+
+@contextmanager
+def serial_blas(hand_over: bool = True) -> Iterator[None]:
+    """Hold BLAS to one thread, and hand its threads over to `parallel`."""
+    if hasattr(_here, "threads"):  # held already
+        yield
+        return
+    holds = [limit.held() for limit in blas_limits()]
+    with ExitStack() as stack:
+        threads = max(map(stack.enter_context, holds), default=0) or _threads_without_blas()
+        _here.threads = min(threads, MAX_THREADS) if hand_over else 1
+        try:
+            yield
+        finally:
+            del _here.threads
+
+
+def parallel(work: Callable[[T], U], items: Sequence[T], min_items: int = 2) -> Iterator[U]:
+    """`map`, in order, on the threads that `serial_blas` has freed, if there are enough items."""
+    threads = getattr(_here, "threads", 1)
+    if threads == 1 or len(items) < min_items:
+        yield from map(work, items)
+        return
+
+    def held_work(item: T) -> U:
+        with serial_blas(hand_over=False):
+            return work(item)
+
+    # Only a few items are ahead at a time, so that results do not pile up and Ctrl-C is prompt.
+    ahead: deque[Future[U]] = deque()
+    with ThreadPoolExecutor(threads) as pool:
+        for item in items:
+            ahead.append(pool.submit(held_work, item))
+            if len(ahead) > 2 * threads:
+                yield ahead.popleft().result()
+        while ahead:
+            yield ahead.popleft().result()
+
+
+def chunks(items: Any, size: float) -> list[Any]:
+    """Consecutive slices of this size, and of at least one item."""
+    step = max(1, int(size))
+    return [items[start : start + step] for start in range(0, len(items), step)]

@@ -1,0 +1,1 @@
+"""The paper's closed form, lemma by lemma, and the Monte Carlo that checks it."""
