@@ -27,8 +27,33 @@ def response(positions, frames, power, azimuth, zenith):
     return np.sqrt(gain) * np.exp(2j * np.pi * (positions @ v.T))
 
 
-def correlation(array, power, azimuth, zenith, panels=1500, accuracy=1e-9, pieces=24):
-    """Each angle is (density, breaks). Azimuth takes a very fine rule, zenith an adaptive one."""
+def _spherical_basis(phi, theta):
+    theta_hat = [np.cos(phi) * np.cos(theta), np.sin(phi) * np.cos(theta), -np.sin(theta)]
+    return np.stack(theta_hat, -1), np.stack([-np.sin(phi), np.cos(phi), 0 * phi], -1)
+
+
+def field_directions(frames, slant_deg, azimuth, zenith):
+    """Each port's unit vector as (θ and φ, ports, directions), built in Cartesian coordinates."""
+    phi, theta = np.broadcast_arrays(np.radians(azimuth), np.radians(zenith))
+    v = np.stack([np.cos(phi) * np.sin(theta), np.sin(phi) * np.sin(theta), np.cos(theta)], -1)
+    x, y, z = np.moveaxis(v @ frames, -1, 0)
+    own_theta, own_phi = _spherical_basis(np.arctan2(y, x), np.arctan2(np.hypot(x, y), z))
+    slant = np.radians(slant_deg)[:, None, None]
+    u = (np.cos(slant) * own_theta + np.sin(slant) * own_phi) @ frames.mT
+    return np.array([(u * unit).sum(axis=-1) for unit in _spherical_basis(phi, theta)])
+
+
+def coherency(jones, xpr_db):
+    state = np.outer(jones, np.conj(jones)) / np.vdot(jones, jones)
+    leak = 10 ** (-xpr_db / 10)
+    return (state + leak * (np.eye(2) - state)) / (1 + leak)
+
+
+def correlation(array, power, azimuth, zenith, panels=1500, accuracy=1e-9, pieces=24, C=None):
+    """Each angle is (density, breaks). Azimuth takes a very fine rule, zenith an adaptive one.
+
+    With a coherency matrix C, the ports are polarised at the array's slants.
+    """
     frames = array.rotations.as_matrix()
     (f_azimuth, cuts), (f_zenith, levels) = azimuth, zenith
     edges = np.union1d(np.linspace(cuts[0], cuts[-1], panels + 1), cuts)
@@ -43,7 +68,11 @@ def correlation(array, power, azimuth, zenith, panels=1500, accuracy=1e-9, piece
 
     def row(theta):
         a = response(array.positions, frames, power, phi, theta)
-        return density(theta) * (a * weights) @ a.conj().T
+        if C is None:
+            return density(theta) * (a * weights) @ a.conj().T
+        a = a * field_directions(frames, array.slant_deg, phi, theta)
+        terms = (C[j, i] * (a[i] * weights) @ a[j].conj().T for i, j in np.ndindex(2, 2))
+        return density(theta) * sum(terms)
 
     span = dict(a=levels[0], b=levels[-1], points=[*levels[1:-1], 90])
     total = quad_vec(row, **span, epsrel=accuracy, limit=pieces, quadrature="gk15")[0]

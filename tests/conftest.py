@@ -1,20 +1,16 @@
 import os
-import shutil
 
 import pytest
-
-OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+from chromium import launch
 
 
 @pytest.fixture(scope="session")
 def browser():
     from playwright.sync_api import Error, sync_playwright
 
-    names = ("chromium", "chromium-browser", "google-chrome")
-    path = os.environ.get("HAPSLIB_BROWSER") or next(filter(None, map(shutil.which, names)), None)
     with sync_playwright() as playwright:
         try:
-            chromium = playwright.chromium.launch(executable_path=path, args=OFFLINE)
+            chromium = launch(playwright)
         except Error:
             if os.environ.get("HAPSLIB_REQUIRE_BROWSER"):
                 raise

@@ -1,0 +1,107 @@
+"""hapslib.plots: slants, ports that receive nothing, and names in any script."""
+
+import io
+from pathlib import Path
+
+import matplotlib as mpl
+import numpy as np
+import pytest
+from matplotlib import font_manager
+from matplotlib.figure import Figure
+from mpl_toolkits.mplot3d.art3d import Line3DCollection
+
+import hapslib as hl
+from hapslib import notebook as nb
+from hapslib import plots
+from hapslib.plots import _fonts
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+
+CHINESE = "天线"
+
+
+def pixels(fig):
+    file = io.BytesIO()
+    fig.savefig(file, format="raw", dpi=40)
+    return file.getvalue()
+
+
+def test_a_slanted_port_is_drawn_along_its_field():
+    array = hl.cylinder(3, 1, 0, slant_deg=(-45, 30))
+    fig, ax = plots.figure(subplot_kw={"projection": "3d"})
+    plots.array3d(ax, array, np.linspace(0, 1, 6))
+    (strokes,) = (each for each in ax.collections if isinstance(each, Line3DCollection))
+    drawn = np.diff(strokes._segments3d, axis=1)[:, 0]
+    for port, (x, y, _) in enumerate(array.boresights):
+        e_theta, e_phi = without_phase(array.field(np.degrees(np.arctan2(y, x)), 90)[port])
+        field = e_theta * np.array([0, 0, -1]) + e_phi * np.array([-y, x, 0])
+        assert abs(drawn[port] @ field) == pytest.approx(np.linalg.norm(drawn[port]))
+    pixels(fig)
+    expected = mpl.colormaps["viridis"](np.linspace(0, 1, 6))
+    np.testing.assert_allclose(strokes.get_edgecolor(), expected)
+
+
+def without_phase(field):
+    """A linearly polarised field as a real unit vector."""
+    return (field * np.exp(-1j * np.angle(field[0]))).real / np.linalg.norm(field)
+
+
+@pytest.mark.parametrize("n_b", [0, 2])
+def test_ports_that_receive_nothing_are_drawn_as_zeros(n_b):
+    array = hl.cylinder(2, 1, n_b, slant_deg=0)
+    laws = hl.VonMises(30, 10), hl.Laplacian(120, 15)
+    R = hl.correlation(array, *laws, polarization="horizontal")
+    fig, (top, low) = plots.figure(2)
+    drawn = plots.heatmap(top, R, array).get_array()
+    assert np.isfinite(plots.spectrum(low, R).get_ydata()).all()
+    assert not drawn[:2].any()
+    np.testing.assert_allclose(drawn.diagonal()[2:], 1)
+    pixels(fig)
+
+
+def test_the_legends_name_the_curves_and_the_methods():
+    fig, ax = plots.figure()
+    plots.correlations(ax, [1, 2], [[1, 0.5j]], [[1, -0.4]], labels=["κ = 1"])
+    assert [text.get_text() for text in fig.legends[0].texts] == ["κ = 1"]
+    assert [text.get_text() for text in ax.get_legend().texts] == ["Series", "Monte Carlo"]
+    assert [list(line.get_ydata()) for line in ax.lines] == [[1, 0.5], [1, 0.4]]
+
+
+@pytest.fixture
+def own_fonts_only(monkeypatch):
+    """A machine with no fonts but those that come with Matplotlib."""
+    folder = Path(mpl.get_data_path())
+    own = [font for font in font_manager.fontManager.ttflist if folder in Path(font.fname).parents]
+    monkeypatch.setattr(font_manager.fontManager, "ttflist", own)
+    _fonts._family_with.cache_clear()
+    yield
+    _fonts._family_with.cache_clear()
+
+
+@pytest.mark.parametrize("name", [CHINESE, f"{CHINESE} $x$", "एंटीना \U0010fffd"])
+def test_a_name_that_no_font_has_raises_no_warning(own_fonts_only, name, tmp_path, caplog):
+    fig = Figure(figsize=(2, 1))
+    fig.text(0.1, 0.5, name)
+    nb.show(fig, caption=name, alt=name, output_dir=tmp_path, name="figure")
+    assert {path.name for path in tmp_path.iterdir()} == {"figure.png", "figure.pdf"}
+    assert not [record for record in caplog.records if record.levelname == "WARNING"]
+
+
+def test_an_installed_font_draws_a_chinese_name():
+    if not any("CJK" in font.name for font in font_manager.fontManager.ttflist):
+        pytest.skip("no CJK font is installed")
+
+    def titled(name):
+        fig, ax = plots.figure(width=2, height=2)
+        ax.set_title(name)
+        return pixels(fig)
+
+    # Without the font, both would be the same two boxes.
+    assert titled(CHINESE) != titled(CHINESE[::-1])
+
+
+def test_another_font_supplies_a_missing_character(own_fonts_only):
+    fig, ax = plots.figure(width=2, height=2)
+    title = ax.set_title("ℊ\U0001d49c")  # script letters, which DejaVu Sans lacks and STIX has
+    pixels(fig)
+    assert any("STIX" in family for family in title.get_fontfamily())
