@@ -8,6 +8,7 @@ import os
 import platform
 import shutil
 import subprocess
+import sys
 import sysconfig
 import timeit
 from contextlib import contextmanager
@@ -18,7 +19,12 @@ from playwright.sync_api import sync_playwright
 
 import hapslib as hl
 
-MANUAL = Path(__file__).resolve().parents[1] / "book" / "manual"
+ROOT = Path(__file__).resolve().parents[1]
+sys.path.append(str(ROOT / "tests"))
+
+import chromium  # noqa: E402  It lies with the tests.
+
+MANUAL = ROOT / "book" / "manual"
 SLIDERS = ["Azimuth (°)", "Ground distance (km)", "Concentration κ", "Reference element"]
 SLIDERS += ["Beamwidth (°)", "Spacing (λ)", "Columns"]
 MOVES = 12
@@ -44,12 +50,10 @@ STOPWATCH = """() => {
 def explorer_page():
     """A laptop-sized page on a server of its own."""
     command = [shutil.which("hapslib", path=sysconfig.get_path("scripts")), "explore"]
-    names = ("chromium", "chromium-browser", "google-chrome")
-    path = os.environ.get("HAPSLIB_BROWSER") or next(filter(None, map(shutil.which, names)), None)
     with subprocess.Popen([*command, "--no-browser"], stdout=subprocess.PIPE, text=True) as server:
         try:
             with sync_playwright() as playwright:
-                browser = playwright.chromium.launch(executable_path=path)
+                browser = chromium.launch(playwright)
                 page = browser.new_page(viewport={"width": 1366, "height": 680})
                 page.goto(server.stdout.readline().split()[-1], timeout=120_000)
                 page.wait_for_function("document.querySelector('.haps-picture')?.naturalWidth")
@@ -58,7 +62,17 @@ def explorer_page():
             server.terminate()
 
 
+def choose(page, menu, entry):
+    """Choose from a menu, and wait for the new picture."""
+    before = page.locator(".haps-picture").get_attribute("src")
+    page.get_by_label(menu).select_option(label=entry)
+    page.locator(f'.haps-picture:not([src="{before}"])').wait_for(timeout=120_000)
+    page.get_by_label(menu).blur()
+    page.wait_for_timeout(500)
+
+
 def time_moves(page, label):
+    """The seconds that each of some steps of this slider takes, half of them up and half down."""
     page.locator(".widget-slider:visible", has_text=label).get_by_role("slider").focus()
     seconds = []
     for move in range(MOVES):
@@ -72,9 +86,11 @@ def time_moves(page, label):
 def main():
     with explorer_page() as page:
         times = {label: time_moves(page, label) for label in SLIDERS}
-        page.get_by_label("Shape").select_option(label="Hemisphere")
-        page.wait_for_timeout(5000)
-        times["Azimuth (°), hemisphere"] = time_moves(page, SLIDERS[0])
+        choose(page, "Shape", "Hemisphere")
+        times["Azimuth (°), hemisphere"] = time_moves(page, "Azimuth (°)")
+        choose(page, "Shape", "Cylinder")
+        choose(page, "Ports per element", "Two, −45° and 45°")
+        times["Azimuth (°), dual-polarised"] = time_moves(page, "Azimuth (°)")
     case = hl.cylinder(), hl.VonMises(30, 10), hl.Laplacian(120, 15)
     runs = timeit.repeat(lambda: hl.monte_carlo(*case, seed=1), number=1, repeat=5)
     times["One Monte Carlo matrix, not drawn"] = runs

@@ -1,4 +1,4 @@
-"""The usual ways to get the validation case's R, in plain NumPy and SciPy.
+"""The usual quadratures for the validation case's R, in plain NumPy and SciPy.
 
 They take only the elements' positions from the library.
 """
@@ -38,23 +38,14 @@ def _density(phi, theta):
     return np.exp(spread) * np.sin(theta)
 
 
-def _mean(phi, theta, weights=None):
+def _mean(phi, theta, weights):
     """The weighted mean of a·aᴴ, in pieces that fit the processor's cache."""
     total = 0
     for start in range(0, phi.size, 2000):
         part = slice(start, start + 2000)
         a = _response(phi[part], theta[part])
-        total += (a.T if weights is None else a.T * weights[part]) @ a.conj()
-    return total / (phi.size if weights is None else weights.sum())
-
-
-def monte_carlo(samples=100_000, seed=1):
-    """The baseline."""
-    rng = np.random.default_rng(seed)
-    grid = np.linspace(0, np.pi, 20_001)
-    below = _density(MU, grid).cumsum()
-    theta = np.interp(rng.random(samples), below / below[-1], grid)
-    return _mean(rng.vonmises(MU, KAPPA, samples), theta)
+        total += a.T * weights[part] @ a.conj()
+    return total / weights.sum()
 
 
 def tensor_product(n):

@@ -1,9 +1,11 @@
 """`make bench`: the time and the error of each way to get R. Use an idle machine.
 
+Every speed-up is against `hl.monte_carlo` with 100,000 samples, on the same array.
 With `--save` (`make bench ARGS=--save`) it rewrites the tables behind the book's page on speed.
 """
 
 import argparse
+import functools
 import os
 import platform
 import time
@@ -11,34 +13,46 @@ import tracemalloc
 from functools import partial
 from pathlib import Path
 
+import antennas
 import numpy as np
 import rivals
 
 import hapslib as hl
-from hapslib._correlation import kernel
+from hapslib._engine import cache
 from hapslib.notebook import save_table
 
 PAGE = Path(__file__).resolve().parents[1] / "book" / "speed"
-USER = hl.VonMises(30, 10), hl.Laplacian(120, 15)
-USERS, CHECKED = 2000, 60
-TRUTH = hl.series(hl.cylinder(), *USER, tol=1e-10)
+USER = np.array([30, 10, 120, 15])  # the validation case: azimuth, κ, zenith and σ
+USERS = 2000
+CHECKED = 8  # users of a batch
+FINER = 0.1  # the truth's tolerance, over the default
+SAMPLES = 100_000
+QUICK = {"tol": 1e-3, "atol": 1e-3}
+LONG_S = 5  # a run that takes longer is not repeated
+
+ARRAYS = {
+    "The paper's cylinder": hl.cylinder,
+    "The same, dual-polarised": partial(hl.cylinder, slant_deg=(-45, 45)),
+    "Hemisphere": hl.hemisphere,
+    "Cylinder with a table of gains": lambda: hl.cylinder(pattern=antennas.sector_antenna()),
+    "Cylinder with a field per port": antennas.field_per_port,
+}
 
 
-def timed(work, repeats=5):
-    """The median time, and the result. Every run starts with nothing cached."""
+def timed(work, make_array=hl.cylinder, repeats=7):
+    """The median time of work(array), and its result. Each run has a new array and no kernel."""
     seconds = []
-    for _ in range(repeats):
-        result = None
-        kernel._cache.clear()
+    while len(seconds) < repeats and max(seconds, default=0) < LONG_S:
+        result, array = None, make_array()
+        cache.clear()
         start = time.perf_counter()
-        result = work()
+        result = work(array)
         seconds.append(time.perf_counter() - start)
     return float(np.median(seconds)), result
 
 
-def error(R, truth=TRUTH):
-    size = np.sqrt(np.einsum("...pp->...p", truth).real)
-    return float((np.abs(R - truth) / size[..., None] / size[..., None, :]).max())
+def laws(users):
+    return hl.VonMises(*users.T[:2]), hl.Laplacian(*users.T[2:])
 
 
 def crowd(n, kappa=(10, 10), spread=(15, 15)):
@@ -47,109 +61,167 @@ def crowd(n, kappa=(10, 10), spread=(15, 15)):
     return np.random.default_rng(1).uniform(*ends.T, (n, 4))
 
 
-def matrices(route, users, array=hl.cylinder, **options):
-    laws = hl.VonMises(*users.T[:2]), hl.Laplacian(*users.T[2:])
-    return route(array(), *laws, **options)
+def correlation(users, **options):
+    return lambda array: hl.correlation(array, *laws(users), progress=False, **options)
 
 
-def single(work, repeats=5):
-    seconds, R = timed(work, repeats)
-    return seconds, error(R)
+def error(R, truth, tol=1.0, atol=0.0):
+    """The largest error, over what these tolerances allow."""
+    power = np.einsum("...pp->...p", truth).real[..., None]
+    allowed = tol * np.sqrt(power * power.mT) + atol * power.max(axis=-2, keepdims=True)
+    return float((np.abs(R - truth) / allowed).max())
 
 
-def batch(**spreads):
+@functools.cache
+def validation_truth():
+    return hl.series(hl.cylinder(), *laws(USER), tol=1e-10)
+
+
+@functools.cache
+def monte_carlo(make_array, samples):
+    """The baseline is measured once for each array, so that all tables and figures agree."""
+    return timed(
+        lambda array: hl.monte_carlo(array, *laws(USER), samples=samples, seed=1), make_array
+    )
+
+
+def validation_case(seconds, R):
+    return seconds, error(R, validation_truth())
+
+
+def batch(options=None, **spreads):
     users = crowd(USERS, **spreads)
-    seconds, R = timed(lambda: matrices(hl.correlation, users))
-    truth = matrices(hl.series, users[:CHECKED], tol=1e-8)
+    seconds, R = timed(correlation(users, **(options or {})))
+    truth = hl.series(hl.cylinder(), *laws(users[:CHECKED]), tol=1e-8)
     return seconds / USERS, error(R[:CHECKED], truth)
 
 
 def textbook():
     entries = [(0, 1), (2, 53), (1, 100)]
-    seconds, values = timed(lambda: [rivals.textbook(*entry) for entry in entries], 1)
-    R = TRUTH.copy()
+    seconds, values = timed(lambda _: [rivals.textbook(*entry) for entry in entries], repeats=1)
+    R = validation_truth().copy()
     R[tuple(np.transpose(entries))] = values
-    return seconds / len(entries) * 106 * 107 / 2, error(R)
-
-
-def write_limit():
-    return timed(lambda: np.full((USERS, 106, 106), 1j))[0] / USERS, None
+    return validation_case(seconds / len(entries) * 106 * 107 / 2, R)
 
 
 def headline():
+    """The paper's cylinder, by each method."""
+
+    def single(work):
+        return lambda: validation_case(*timed(work))
+
+    def write_limit():
+        return timed(lambda _: np.full((USERS, 106, 106), 1j))[0] / USERS, None
+
+    baseline = monte_carlo(hl.cylinder, SAMPLES)
     works = {
-        "Monte Carlo, 100,000 samples (baseline)": partial(single, rivals.monte_carlo),
+        "monte_carlo, 100,000 samples": partial(validation_case, *baseline),
         "dblquad, scaled up from 3 entries": textbook,
-        "Tensor-product rule, 512 × 256": partial(single, lambda: rivals.tensor_product(256)),
-        "series, one matrix": partial(single, lambda: hl.series(hl.cylinder(), *USER)),
-        "correlation, one matrix": partial(single, lambda: hl.correlation(hl.cylinder(), *USER)),
+        "Tensor-product rule, 512 × 256": single(lambda _: rivals.tensor_product(256)),
+        "series, one matrix": single(lambda array: hl.series(array, *laws(USER))),
+        "correlation, one matrix": single(correlation(USER)),
         "2,000 users, κ = 10, σ = 15°": batch,
         "2,000 users, own κ and σ": partial(batch, kappa=(2, 40), spread=(4, 25)),
         "2,000 users, narrow laws": partial(batch, kappa=(1e6, 1e6), spread=(0.05, 0.05)),
         "Writing the result, and nothing else": write_limit,
     }
     print(f"{'Per matrix':42}{'ms':>12}{'speed-up':>10}{'error':>9}")
-    baseline = None
     for name, work in works.items():
         seconds, worst = work()
-        baseline = baseline or seconds
-        text, ratio = "–" if worst is None else f"{worst:.0e}", baseline / seconds
+        text, ratio = "–" if worst is None else f"{worst:.0e}", baseline[0] / seconds
         print(f"{name:42}{1e3 * seconds:12.5g}{ratio:10.4g}{text:>9}", flush=True)
         yield {"work": name, "seconds": seconds, "ratio": ratio, "error": text}
 
 
+def arrays():
+    """Each array's one matrix and batches. `used` is the share of the tolerance that was used."""
+    users = crowd(USERS)
+    print(f"\n{'Whole call':32}{'':10}{'s':>12}{'speed-up':>10}{'used':>9}")
+    for name, make_array in ARRAYS.items():
+        baseline = monte_carlo(make_array, SAMPLES)[0]
+        print(f"{name:32}{'baseline':10}{baseline:12.3f}", flush=True)
+        array = make_array()
+        default = {"tol": hl.default_tol(array)}
+        # Each user alone, so that the truth comes by another route than the batch's.
+        finer = [correlation(user, tol=FINER * default["tol"]) for user in [USER, *users[:CHECKED]]]
+        truth = np.array([work(array) for work in finer])
+        cases = {
+            "single": (USER[None], default, truth[:1]),
+            "batch": (users, default, truth[1:]),
+            "quick": (users, QUICK, truth[1:]),
+        }
+        for case, (some, tolerances, expected) in cases.items():
+            seconds, R = timed(correlation(some, **tolerances), make_array)
+            ratio, used = baseline * len(some) / seconds, error(R[:CHECKED], expected, **tolerances)
+            print(f"{'':32}{case:10}{seconds:12.3f}{ratio:10.4g}{used:9.2f}", flush=True)
+            row = {"array": name, "case": case, "baseline_seconds": baseline}
+            yield row | {"seconds": seconds, "ratio": ratio, "used": used}
+
+
 def curves():
+    """The validation case's error against its time."""
+
     def library(route):
-        return lambda tol: route(hl.cylinder(), *USER, tol=tol)
+        return lambda tol: timed(lambda array: route(array, *laws(USER), tol=tol))
 
     tolerances = [1e-2, 1e-4, 1e-6, 1e-8]
-    for method, work, settings in [
-        ("Monte Carlo", rivals.monte_carlo, [1000, 10_000, 100_000, 1_000_000]),
-        ("Tensor product", rivals.tensor_product, [32, 64, 128, 256, 512]),
+    for method, measure, settings in [
+        ("Monte Carlo", partial(monte_carlo, hl.cylinder), [1000, 10_000, SAMPLES, 1_000_000]),
+        ("Tensor product", lambda n: timed(lambda _: rivals.tensor_product(n)), 2 ** np.r_[5:10]),
         ("series", library(hl.series), tolerances),
         ("correlation", library(hl.correlation), tolerances),
     ]:
         for setting in settings:
-            seconds, worst = single(partial(work, setting), 3)
+            seconds, worst = validation_case(*measure(setting))
             yield {"method": method, "setting": setting, "seconds": seconds, "error": worst}
 
 
 def scale():
+    """More users, and more elements."""
     large = partial(hl.cylinder, 64, 16, 36)
-    table = hl.read_pattern(Path(hl.__file__).with_name("samples") / "panel.msi")
-    tabulated = partial(hl.cylinder, pattern=table)
-    cases = [("The paper's cylinder", hl.cylinder, n) for n in (2000, 5000, 10_000, 20_000)]
-    cases += [("Cylinder of 1,060", large, n) for n in (1, 100)]
-    cases += [("Cylinder with the sample MSI pattern", tabulated, n) for n in (1, 2000)]
-    cases += [("Hemisphere of 106", hl.hemisphere, 1)]
+    cases = [("The paper's cylinder", hl.cylinder, n, {}) for n in (2000, 20_000)]
+    cases += [("Hemisphere, tol = atol = 0.001", hl.hemisphere, n, QUICK) for n in (2000, 20_000)]
+    cases += [("Cylinder of 1,060", large, n, {}) for n in (1, 100)]
     print(f"\n{'Whole call':42}{'users':>12}{'s':>10}{'MB more':>9}")
-    for name, array, n in cases:
-        work = partial(matrices, hl.correlation, crowd(n), array)
-        seconds = timed(work, 3 if array is hl.cylinder else 1)[0]
+    for name, make_array, n, options in cases:
+        work = correlation(crowd(n), **options)
+        seconds = timed(work, make_array, 3)[0]
         tracemalloc.start()  # which slows the work, so it gets a run of its own
-        result_bytes = timed(work, 1)[1].nbytes
+        result_bytes = timed(work, make_array, 1)[1].nbytes
         working = (tracemalloc.get_traced_memory()[1] - result_bytes) / 1e6
         tracemalloc.stop()
         print(f"{name:42}{n:12}{seconds:10.2f}{working:9.0f}", flush=True)
         yield {"array": name, "users": n, "seconds": seconds, "working_mb": working}
 
 
+def drops():
+    """Drops of 16 users, one after another, on 1,060 elements. Only the first builds a kernel."""
+    array = hl.cylinder(64, 16, 36)
+    cache.clear()
+    print(f"\n{'Drop of 16 users on 1,060 elements':42}{'':12}{'s':>10}{'MB kept':>9}")
+    for number, users in enumerate(crowd(4 * 16).reshape(4, 16, -1), 1):
+        start = time.perf_counter()
+        correlation(users, **QUICK)(array)
+        seconds, kept_mb = time.perf_counter() - start, cache.size_in_bytes() / 1e6
+        print(f"{number:<54}{seconds:10.2f}{kept_mb:9.0f}", flush=True)
+        yield {"drop": number, "seconds": seconds, "cache_mb": kept_mb}
+
+
 def machine():
-    simd = (
-        "AVX-512"
-        if "AVX512" in str(np.show_config("dicts")["SIMD Extensions"].get("found"))
-        else ""
-    )
-    parts = [f"{platform.system()} {platform.machine()}", f"{os.cpu_count()} cores", simd]
+    found = str(np.show_config("dicts")["SIMD Extensions"].get("found"))
+    parts = [f"{platform.system()} {platform.machine()}", f"{os.cpu_count()} cores"]
+    parts += ["AVX-512"] * ("AVX512" in found)
     parts += [f"Python {platform.python_version()}", f"NumPy {np.__version__}"]
-    yield {"machine": ", ".join(filter(None, parts))}
+    yield {"machine": ", ".join(parts)}
 
 
 if __name__ == "__main__":
+    tables = {table.__name__: table for table in (headline, arrays, scale, drops, curves, machine)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--save", action="store_true", help="rewrite the book's tables")
-    save = parser.parse_args().save
-    for measure in (headline, scale, curves, machine) if save else (headline, scale):
-        rows = list(measure())
-        if save:
-            save_table(PAGE, measure.__name__, {key: [r[key] for r in rows] for key in rows[0]})
+    parser.add_argument("--only", nargs="+", choices=tables, help="measure just these tables")
+    options = parser.parse_args()
+    for name in options.only or (tables if options.save else list(tables)[:4]):
+        rows = list(tables[name]())
+        if options.save:
+            save_table(PAGE, name, {key: [row[key] for row in rows] for key in rows[0]})

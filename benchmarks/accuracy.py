@@ -1,0 +1,142 @@
+"""A random run: is every result within its tolerance, or warned of?
+
+It draws shapes, patterns, laws, polarisations and tolerances, computes R for one user or for a
+batch, and compares with each user's own integral at a far finer tolerance. Arrays with few tilts
+then get the traced rule, which shares no nodes with the rule under test.
+
+    python benchmarks/accuracy.py --cases 300 --first-seed 0
+"""
+
+import argparse
+import warnings
+from pathlib import Path
+
+import numpy as np
+from antennas import panel, patch_field, sector_antenna
+from scipy.spatial.transform import Rotation
+
+import hapslib as hl
+from hapslib.notebook import save_table
+
+PAGE = Path(__file__).resolve().parents[1] / "book" / "speed"
+BATCH, CHECKED = 200, 5
+FINER = 0.05  # the truth's tolerance, over the one under test
+
+
+class Cosine(hl.Pattern):
+    def __init__(self, exponent, floor):
+        self.exponent, self.floor = exponent, floor
+
+    def power(self, azimuth_deg, zenith_deg):
+        ahead = np.cos(np.radians(azimuth_deg)) * np.sin(np.radians(zenith_deg))
+        return np.maximum(np.maximum(ahead, 0) ** self.exponent, self.floor)
+
+
+def draw_pattern(rng, ports):
+    widths, floors = np.exp(rng.uniform(np.log(20), np.log(130), 2)), rng.uniform(15, 35, 2)
+    makers = {
+        "paper": hl.Pattern3GPP,
+        "21 degrees": lambda: hl.Pattern3GPP(21),
+        "3GPP": lambda: hl.Pattern3GPP(widths, floors, separable=bool(rng.integers(2))),
+        "isotropic": hl.Isotropic,
+        "cosine": lambda: Cosine(rng.uniform(1, 6), 10 ** -rng.uniform(2, 4)),
+        "MSI": panel,
+        "sector": sector_antenna,
+        "field": lambda: patch_field(rng),
+        "field per port": lambda: [patch_field(rng) for _ in range(ports)],
+    }
+    name = rng.choice(list(makers))
+    return name, makers[name]()
+
+
+def draw_array(rng):
+    spacing, n = rng.uniform(0.3, 1.2), int(rng.integers(3, 9))
+    makers = {
+        "cylinder": lambda: hl.cylinder(n, 2, 2, spacing),
+        "tilted cylinder": lambda: hl.cylinder(n, 2, 1, spacing, tilt_deg=rng.uniform(3, 40)),
+        "planar": lambda: hl.planar(n, 2, spacing),
+        "hemisphere": lambda: hl.hemisphere(spacing=spacing).select(rng.permutation(106)[:n]),
+        "random": lambda: hl.Array(rng.normal(size=(n, 3)), Rotation.random(n, rng=rng)),
+    }
+    shape = rng.choice(list(makers))
+    layout = makers[shape]()
+    name, pattern = draw_pattern(rng, len(layout))
+    slants = [None, None, rng.uniform(-90, 90), (-45, 45)]
+    slant_deg = None if "field" in name else slants[rng.integers(len(slants))]
+    return f"{shape}, {name}", hl.Array(layout.positions, layout.rotations, pattern, slant_deg)
+
+
+def draw_laws(rng, users):
+    """A function from some users' indices to their two laws."""
+    azimuth, zenith = rng.uniform([-180, 85], 180, (users, 2)).T
+    across, down = np.exp(rng.uniform(np.log(5), np.log(40), 2))
+    if rng.random() < 0.2:
+        across, down = 10 ** rng.uniform(-3, 0.5, 2)
+    azimuths = [
+        lambda u: hl.VonMises(azimuth[u], np.radians(across) ** -2),
+        lambda u: hl.Gaussian(azimuth[u], across),
+        lambda u: hl.Laplacian(azimuth[u], across),
+        lambda u: hl.Uniform(azimuth[u] - 2 * across, azimuth[u] + 2 * across),
+    ]
+    zeniths = [
+        lambda u: hl.Laplacian(zenith[u], down),
+        lambda u: hl.Gaussian(zenith[u], down),
+        lambda u: hl.Uniform(zenith[u] - 2 * down, zenith[u]),
+        lambda u: hl.Fixed(zenith[u]),
+    ]
+    first, second = (rng.choice(laws, p=[0.55, 0.2, 0.15, 0.1]) for laws in (azimuths, zeniths))
+    return lambda u: (first(u), second(u))
+
+
+def warned_correlation(*arguments, **options):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", hl.AccuracyWarning)
+        return hl.correlation(*arguments, progress=False, **options), bool(caught)
+
+
+def run_case(seed):
+    """The case's name, whether it warned, and each checked user's error over what was allowed."""
+    rng = np.random.default_rng(seed)
+    name, array = draw_array(rng)
+    waves = None
+    if array.is_polarized and rng.random() < 0.7:
+        waves = hl.Polarization(rng.normal(size=(2, 2)) @ [1, 1j], rng.choice([np.inf, 8]))
+    users = BATCH if rng.random() < 0.4 else 1
+    laws = draw_laws(rng, users)
+    tol, atol = (1e-3, 1e-3) if rng.random() < 0.35 else (hl.default_tol(array, waves), 0)
+    R, warned = warned_correlation(
+        array, *laws(slice(None)), tol=tol, atol=atol, polarization=waves
+    )
+
+    errors = []
+    for user in range(min(users, CHECKED)):
+        finer = {"tol": FINER * tol, "atol": FINER * atol, "polarization": waves}
+        truth, _ = warned_correlation(array, *laws(user), **finer)
+        power = truth.diagonal().real
+        allowed = tol * np.sqrt(np.outer(power, power)) + atol * power.max()
+        errors.append((np.abs(R[user] - truth) / np.maximum(allowed, 1e-300)).max())
+    return f"{name}, {users} users, tol {tol:g}, atol {atol:g}", warned, errors
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
+    parser.add_argument("--cases", type=int, default=300)
+    parser.add_argument("--first-seed", type=int, default=0)
+    parser.add_argument("--save", action="store_true", help="write book/speed/accuracy.csv")
+    options = parser.parse_args()
+    silent, warnings_seen = [], 0
+    for seed in range(options.first_seed, options.first_seed + options.cases):
+        name, warned, errors = run_case(seed)
+        print(f"{seed:5} {max(errors):6.2f}{' warned' * warned} {name}", flush=True)
+        warnings_seen += warned
+        silent += [] if warned else errors
+    print(
+        f"{len(silent)} matrices without a warning: the median error is {np.median(silent):.2f} of "
+        f"what is allowed, the largest {max(silent):.2f}. {warnings_seen} cases warned."
+    )
+    if options.save:
+        summary = {"cases": options.cases, "first_seed": options.first_seed}
+        summary |= {"warned_cases": warnings_seen, "matrices": len(silent)}
+        summary |= {"median": np.median(silent), "largest": max(silent)}
+        save_table(PAGE, "accuracy", summary | {"missed": sum(error > 1 for error in silent)})
+    raise SystemExit(int(max(silent) > 1))
