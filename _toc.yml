@@ -1,6 +1,9 @@
 format: jb-book
 root: book/index
 parts:
+  - caption: Try it
+    chapters:
+      - file: book/playground/index
   - caption: The model
     chapters:
       - file: book/model/geometry
@@ -29,6 +32,10 @@ parts:
       - file: book/reproduction/assumptions
   - caption: Beyond the paper
     chapters:
+      - file: notebooks/polarization
+      - file: notebooks/coupling
+      - file: notebooks/estimation
+      - file: notebooks/design
       - file: notebooks/shapes
       - file: notebooks/spreads
       - file: notebooks/own_array
@@ -40,8 +47,10 @@ parts:
       - file: book/manual/rerun
       - file: book/manual/explore
       - file: book/manual/library
+      - file: book/manual/link
       - file: book/manual/files
       - file: book/manual/export
       - file: book/manual/limits
       - file: book/manual/api
       - file: book/manual/contributing
+      - file: book/references
