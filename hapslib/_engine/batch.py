@@ -13,6 +13,7 @@ from hapslib._engine.resolution import Resolution
 from hapslib._model.view import ArrayView
 from hapslib._numerics.checks import Complexes, Floats, Indices
 from hapslib._numerics.directions import unit_vectors
+from hapslib._numerics.grouping import distinct
 from hapslib._numerics.threads import chunks, parallel
 from hapslib._quadrature.pairs import Pairs
 
@@ -116,11 +117,12 @@ def _serve_checked(
     passes = _agree(job, probes, entries, _probe(job, finer, probes, harmonics, moments))
 
     # A sharp zenith law feels the polynomials' error at one spot, and not its average. There two
-    # levels can agree by chance, so a third must agree too.
+    # levels can agree by chance, so a third must agree too, and on more probes.
     is_sharp = np.abs(moments[:, :, -2:]).max(axis=(1, 2)) > SHARP_ZENITH_ABOVE
     if (again := np.flatnonzero(passes & is_sharp)).size:
-        finer_entries = _probe(job, finer.finer, probes, *_expand(job, finer.finer, users[again]))
-        passes[again] = _agree(job, probes, entries[again], finer_entries)
+        sharp, more_probes = users[again], _with_largest_rises(job.view, probes)
+        finest = _probe(job, finer.finer, more_probes, *_expand(job, finer.finer, sharp))
+        passes[again] = _agree(job, more_probes, job.matrices[sharp[:, None], *more_probes], finest)
     job.report(int(passes.sum()))
     return users[passes]
 
@@ -177,3 +179,19 @@ def _probes(view: ArrayView) -> tuple[Indices, Indices]:
     along = positions @ unit_vectors(PROBE_BEARINGS_DEG, np.array([90.0]))
     p = np.concatenate([examples, examples.repeat(partners.shape[1]), along.argmin(axis=0)])
     return p, np.concatenate([examples, partners.ravel(), along.argmax(axis=0)])
+
+
+def _with_largest_rises(
+    view: ArrayView, probes: tuple[Indices, Indices]
+) -> tuple[Indices, Indices]:
+    """The probes, and for each the two pairs in the same columns that are furthest apart in height.
+
+    A difference of height is a wave in zenith. On top of a pattern's own ripple, it can be too
+    fast for polynomials that serve the pairs at one height well.
+    """
+    x, y, height = view.positions.T
+    column = distinct(x, y, view.kind)[1]
+    heights = np.where(column[:, None] == column, height, np.nan)
+    top, bottom = np.nanargmax(heights, axis=1), np.nanargmin(heights, axis=1)
+    p, q = probes
+    return np.concatenate([p, top[p], bottom[p]]), np.concatenate([q, bottom[q], top[q]])
