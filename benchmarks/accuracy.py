@@ -94,7 +94,7 @@ def warned_correlation(*arguments, **options):
         return hl.correlation(*arguments, progress=False, **options), bool(caught)
 
 
-def run_case(seed):
+def run_case(seed, checked=range(CHECKED)):
     """The case's name, whether it warned, and each checked user's error over what was allowed."""
     rng = np.random.default_rng(seed)
     name, array = draw_array(rng)
@@ -109,7 +109,7 @@ def run_case(seed):
     )
 
     errors = []
-    for user in range(min(users, CHECKED)):
+    for user in checked[:users]:
         finer = {"tol": FINER * tol, "atol": FINER * atol, "polarization": waves}
         truth, _ = warned_correlation(array, *laws(user), **finer)
         power = truth.diagonal().real

@@ -19,6 +19,7 @@ from hapslib._quadrature.pairs import Pairs
 
 # For accuracy, tuned on `benchmarks/accuracy.py`.
 PROBE_SHARE = 1 / 3  # of the tolerance. The rest is for the entries that are not probed
+ROUGH_PROBE_SHARE = 1 / 4  # where corners are not traced, since the finer kernel errs more there
 LEAST_PARTNERS = 5  # each kind of port is probed with so many others
 PARTNER_BUDGET = 200  # an array of few kinds gets more: this many, shared among its pairs of kinds
 PROBE_BEARINGS_DEG = np.arange(0, 180, 22.5)  # the widest pair along each is probed
@@ -160,7 +161,8 @@ def _agree(
     power = np.abs(finer_entries[:, : job.view.kinds])  # see `_probes`
     power_p, power_q = (power[:, job.view.kind[ports]] for ports in probes)
     allowed = job.tolerance.allowed(power_p, power_q, power.max(axis=1, keepdims=True))
-    return np.all(np.abs(entries - finer_entries) <= PROBE_SHARE * allowed, axis=1)
+    share = PROBE_SHARE if job.corners.all_are_traced else ROUGH_PROBE_SHARE
+    return np.all(np.abs(entries - finer_entries) <= share * allowed, axis=1)
 
 
 def _probes(view: ArrayView) -> tuple[Indices, Indices]:

@@ -1,4 +1,4 @@
-"""Cases of the random accuracy run in which a weaker check lets an error through."""
+"""Users of the random accuracy run for whom a weaker check lets an error through."""
 
 import importlib
 from pathlib import Path
@@ -6,27 +6,19 @@ from pathlib import Path
 import pytest
 
 BENCHMARKS = Path(__file__).resolve().parents[2] / "benchmarks"
+CASES = {
+    "only the upper ring is off": (4371, 3, "cylinder, field, 200 users, tol 0.001, atol 0.001"),
+    "two rules agree by chance": (4382, 0, "cylinder, sector, 200 users, tol 0.0001, atol 0"),
+    "the finer kernel is off too": (4092, 20, "cylinder, MSI, 200 users, tol 0.0001, atol 0"),
+}
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    ("seed", "case"),
-    [
-        pytest.param(
-            4371,
-            "cylinder, field, 200 users, tol 0.001, atol 0.001",
-            id="only the upper ring is off against the bottom",
-        ),
-        pytest.param(
-            4382,
-            "cylinder, sector, 200 users, tol 0.0001, atol 0",
-            id="two rules on a line agree by chance",
-        ),
-    ],
-)
-def test_a_table_at_a_fixed_zenith_keeps_its_tolerance(seed, case, monkeypatch):
+@pytest.mark.parametrize("name", CASES)
+def test_a_table_keeps_its_tolerance(name, monkeypatch):
+    seed, user, case = CASES[name]
     monkeypatch.syspath_prepend(BENCHMARKS)
-    drawn, warned, errors = importlib.import_module("accuracy").run_case(seed)
+    drawn, warned, (error,) = importlib.import_module("accuracy").run_case(seed, [user])
     assert drawn == case, "the seed draws another case now: find one that is as hard"
     assert not warned
-    assert max(errors) < 1
+    assert error < 1
