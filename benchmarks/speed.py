@@ -51,6 +51,11 @@ def timed(work, make_array=hl.cylinder, repeats=7):
     return float(np.median(seconds)), result
 
 
+def warm_up():
+    """On some machines BLAS is slow until its first large product, which would flatter us."""
+    correlation(crowd(USERS))(hl.cylinder())
+
+
 def laws(users):
     return hl.VonMises(*users.T[:2]), hl.Laplacian(*users.T[2:])
 
@@ -221,6 +226,7 @@ if __name__ == "__main__":
     parser.add_argument("--save", action="store_true", help="rewrite the book's tables")
     parser.add_argument("--only", nargs="+", choices=tables, help="measure just these tables")
     options = parser.parse_args()
+    warm_up()
     for name in options.only or (tables if options.save else list(tables)[:4]):
         rows = list(tables[name]())
         if options.save:
