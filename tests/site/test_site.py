@@ -29,6 +29,10 @@ CUES_ARE_RIGHT = """() => [
     const cue = getComputedStyle(box, "::before").content.includes("scroll");
     return cue === box.scrollWidth > box.clientWidth + 2;
 })"""
+# Playwright hides scrollbars, so we ask which formulas within a sentence would have one.
+INLINE_SCROLLBARS = """() => [...document.querySelectorAll("span.math mjx-container")].filter(
+    box => box.scrollWidth > box.clientWidth && getComputedStyle(box).scrollbarWidth !== "none"
+).length"""
 
 pytestmark = pytest.mark.slow
 
@@ -94,6 +98,7 @@ def check_links(page):
 def check_look(page, screen):
     page.set_viewport_size(screen)
     page.wait_for_function(CUES_ARE_RIGHT)
+    assert page.evaluate(INLINE_SCROLLBARS) == 0
     assert page.locator(".search-button__button:visible").count() == 1
     for theme in ("light", "dark"):
         set_theme(page, theme)
