@@ -1,6 +1,7 @@
 """hapslib.plots: slants, ports that receive nothing, and names in any script."""
 
 import io
+import os
 from pathlib import Path
 
 import matplotlib as mpl
@@ -89,7 +90,8 @@ def test_a_name_that_no_font_has_raises_no_warning(own_fonts_only, name, tmp_pat
 
 def test_an_installed_font_draws_a_chinese_name():
     if not any("CJK" in font.name for font in font_manager.fontManager.ttflist):
-        pytest.skip("no CJK font is installed")
+        give_up = pytest.fail if os.environ.get("HAPSLIB_REQUIRE_TOOLS") else pytest.skip
+        give_up("Matplotlib lists no CJK font")
 
     def titled(name):
         fig, ax = plots.figure(width=2, height=2)
