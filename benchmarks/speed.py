@@ -90,13 +90,20 @@ def monte_carlo(make_array, samples):
     )
 
 
+@functools.cache
+def cylinder_run(case):
+    """The time and first matrices of a case that two tables show, so that they agree."""
+    seconds, R = timed(correlation({"single": USER[None], "batch": crowd(USERS)}[case]))
+    return seconds, R[:CHECKED].copy()
+
+
 def validation_case(seconds, R):
     return seconds, error(R, validation_truth())
 
 
-def batch(options=None, **spreads):
+def batch(**spreads):
     users = crowd(USERS, **spreads)
-    seconds, R = timed(correlation(users, **(options or {})))
+    seconds, R = timed(correlation(users)) if spreads else cylinder_run("batch")
     truth = hl.series(hl.cylinder(), *laws(users[:CHECKED]), tol=1e-8)
     return seconds / USERS, error(R[:CHECKED], truth)
 
@@ -124,7 +131,7 @@ def headline():
         "dblquad, scaled up from 3 entries": textbook,
         "Tensor-product rule, 512 × 256": single(lambda _: rivals.tensor_product(256)),
         "series, one matrix": single(lambda array: hl.series(array, *laws(USER))),
-        "correlation, one matrix": single(correlation(USER)),
+        "correlation, one matrix": lambda: validation_case(*cylinder_run("single")),
         "2,000 users, κ = 10, σ = 15°": batch,
         "2,000 users, own κ and σ": partial(batch, kappa=(2, 40), spread=(4, 25)),
         "2,000 users, narrow laws": partial(batch, kappa=(1e6, 1e6), spread=(0.05, 0.05)),
@@ -156,7 +163,10 @@ def arrays():
             "quick": (users, QUICK, truth[1:]),
         }
         for case, (some, tolerances, expected) in cases.items():
-            seconds, R = timed(correlation(some, **tolerances), make_array)
+            if make_array is hl.cylinder and tolerances is default:
+                seconds, R = cylinder_run(case)
+            else:
+                seconds, R = timed(correlation(some, **tolerances), make_array)
             ratio, used = baseline * len(some) / seconds, error(R[:CHECKED], expected, **tolerances)
             print(f"{'':32}{case:10}{seconds:12.3f}{ratio:10.4g}{used:9.2f}", flush=True)
             row = {"array": name, "case": case, "baseline_seconds": baseline}
