@@ -24,6 +24,7 @@ from hapslib.notebook import save_table
 PAGE = Path(__file__).resolve().parents[1] / "book" / "speed"
 USER = np.array([30, 10, 120, 15])  # the validation case: azimuth, κ, zenith and σ
 USERS = 2000
+KAPPAS, SPREADS = (10, 10), (15, 15)  # a crowd's least and most, as in the validation case
 CHECKED = 8  # users of a batch
 FINER = 0.1  # the truth's tolerance, over the default
 SAMPLES = 100_000
@@ -60,7 +61,7 @@ def laws(users):
     return hl.VonMises(*users.T[:2]), hl.Laplacian(*users.T[2:])
 
 
-def crowd(n, kappa=(10, 10), spread=(15, 15)):
+def crowd(n, kappa=KAPPAS, spread=SPREADS):
     """n users anywhere from 101° to 179°, with spreads between these ends."""
     ends = np.array([(-180, 180), kappa, (101, 179), spread])
     return np.random.default_rng(1).uniform(*ends.T, (n, 4))
@@ -91,9 +92,15 @@ def monte_carlo(make_array, samples):
 
 
 @functools.cache
-def cylinder_run(case):
-    """The time and first matrices of a case that two tables show, so that they agree."""
-    seconds, R = timed(correlation({"single": USER[None], "batch": crowd(USERS)}[case]))
+def one_matrix(make_array):
+    """The validation case's time and its R, (1, M, M). Measured once, like the baseline."""
+    return timed(correlation(USER[None]), make_array)
+
+
+@functools.cache
+def crowd_run(make_array, n, kappa=KAPPAS, spread=SPREADS, **tolerances):
+    """A crowd's time and its first matrices. Measured once, like the baseline."""
+    seconds, R = timed(correlation(crowd(n, kappa, spread), **tolerances), make_array)
     return seconds, R[:CHECKED].copy()
 
 
@@ -103,9 +110,9 @@ def validation_case(seconds, R):
 
 def batch(**spreads):
     users = crowd(USERS, **spreads)
-    seconds, R = timed(correlation(users)) if spreads else cylinder_run("batch")
+    seconds, R = crowd_run(hl.cylinder, USERS, **spreads)
     truth = hl.series(hl.cylinder(), *laws(users[:CHECKED]), tol=1e-8)
-    return seconds / USERS, error(R[:CHECKED], truth)
+    return seconds / USERS, error(R, truth)
 
 
 def textbook():
@@ -131,7 +138,7 @@ def headline():
         "dblquad, scaled up from 3 entries": textbook,
         "Tensor-product rule, 512 × 256": single(lambda _: rivals.tensor_product(256)),
         "series, one matrix": single(lambda array: hl.series(array, *laws(USER))),
-        "correlation, one matrix": lambda: validation_case(*cylinder_run("single")),
+        "correlation, one matrix": lambda: validation_case(*one_matrix(hl.cylinder)),
         "2,000 users, κ = 10, σ = 15°": batch,
         "2,000 users, own κ and σ": partial(batch, kappa=(2, 40), spread=(4, 25)),
         "2,000 users, narrow laws": partial(batch, kappa=(1e6, 1e6), spread=(0.05, 0.05)),
@@ -158,16 +165,12 @@ def arrays():
         finer = [correlation(user, tol=FINER * default["tol"]) for user in [USER, *users[:CHECKED]]]
         truth = np.array([work(array) for work in finer])
         cases = {
-            "single": (USER[None], default, truth[:1]),
-            "batch": (users, default, truth[1:]),
-            "quick": (users, QUICK, truth[1:]),
+            "single": (one_matrix(make_array), 1, default, truth[:1]),
+            "batch": (crowd_run(make_array, USERS), USERS, default, truth[1:]),
+            "quick": (crowd_run(make_array, USERS, **QUICK), USERS, QUICK, truth[1:]),
         }
-        for case, (some, tolerances, expected) in cases.items():
-            if make_array is hl.cylinder and tolerances is default:
-                seconds, R = cylinder_run(case)
-            else:
-                seconds, R = timed(correlation(some, **tolerances), make_array)
-            ratio, used = baseline * len(some) / seconds, error(R[:CHECKED], expected, **tolerances)
+        for case, ((seconds, R), n, tolerances, expected) in cases.items():
+            ratio, used = baseline * n / seconds, error(R, expected, **tolerances)
             print(f"{'':32}{case:10}{seconds:12.3f}{ratio:10.4g}{used:9.2f}", flush=True)
             row = {"array": name, "case": case, "baseline_seconds": baseline}
             yield row | {"seconds": seconds, "ratio": ratio, "used": used}
@@ -200,7 +203,7 @@ def scale():
     print(f"\n{'Whole call':42}{'users':>12}{'s':>10}{'MB more':>9}")
     for name, make_array, n, options in cases:
         work = correlation(crowd(n), **options)
-        seconds = timed(work, make_array, 3)[0]
+        seconds = crowd_run(make_array, n, **options)[0]
         tracemalloc.start()  # which slows the work, so it gets a run of its own
         result_bytes = timed(work, make_array, 1)[1].nbytes
         working = (tracemalloc.get_traced_memory()[1] - result_bytes) / 1e6
