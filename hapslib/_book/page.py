@@ -158,7 +158,10 @@ class Page:
 
         done.cells = [cell for cell in done.cells if not _ADDED_TAGS & set(cell.metadata.tags)]
         for number, cell in enumerate(done.cells, 1):
-            for output in cell.get("outputs", ()):
+            if cell.cell_type != "code":
+                continue
+            cell.outputs = _with_text_joined(cell.outputs)
+            for output in cell.outputs:
                 if output.get("name") == "stderr":
                     raise BuildError(f"{self.source} warned in cell {number}: {output.text}")
         return done
@@ -171,6 +174,21 @@ class Page:
         earlier_cells = self.notebook.cells[: max(index - 1, 0)]
         is_after_parameters = any("parameters" in cell.metadata.tags for cell in earlier_cells)
         return index - 1 if is_after_parameters else index
+
+
+def _with_text_joined(outputs: list[nbformat.NotebookNode]) -> list[nbformat.NotebookNode]:
+    """A cell's outputs, with each unbroken stretch of printed text as one.
+
+    The kernel sends text on a timer, so a line may arrive in pieces. MyST-NB would start a new
+    line for each piece, even when it is told to merge them.
+    """
+    joined: list[nbformat.NotebookNode] = []
+    for output in outputs:
+        if joined and output.output_type == "stream" and joined[-1].get("name") == output.name:
+            joined[-1].text += output.text
+        else:
+            joined.append(output)
+    return joined
 
 
 def _watch_cell(call: str) -> nbformat.NotebookNode:

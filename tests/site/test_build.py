@@ -95,6 +95,16 @@ def test_a_rebuild_runs_what_changed_and_keeps_other_files(book):
     assert (book / "_build" / "html" / "CNAME").read_text() == "mine"
 
 
+@slow
+def test_a_line_that_arrives_in_pieces_is_shown_whole(book):
+    write(book, "one", "print('aard', end='', flush=True)\nprint('wolf')\ndisplay(7)\nprint('yak')")
+    assert build(book).returncode == 0
+    assert "aardwolf" in page(book)
+    executed = nbformat.read(pages.find(book, book / "_build" / ".hapslib")["one"].executed, 4)
+    texts = [output.get("text") for output in executed.cells[-1].outputs]
+    assert texts == ["aardwolf\n", None, "yak\n"]
+
+
 # Each way for a page to get a word: its code, and the file that holds the word.
 READERS = {
     "magic": ("%precision 3\nprint(open('magic.txt').read())", "magic.txt"),
