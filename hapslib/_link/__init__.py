@@ -5,6 +5,7 @@ channels     random channels with a given R
 scenario     the cell: the ground, the link budget, the users and their slots
 waves        what an array receives from a sum of plane waves
 scattering   the six models of a channel's scattered part
+solvers      the linear system that an estimator solves for each user
 estimation   what the platform learns of that part from pilots
 precoders    the beams, and the SINR that they give
 sinr         the simulation, which puts these together

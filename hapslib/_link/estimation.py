@@ -8,16 +8,17 @@ minimum mean-square error (MMSE) estimate. Least squares assumes nothing, and re
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.linalg.blas import ztrsv
 
-from hapslib._link.channels import loaded_cholesky
 from hapslib._link.measures import as_matrices, eigenmodes, reciprocal
 from hapslib._link.scattering import Covariances
 from hapslib._link.scenario import MAX_LEVEL_DB, from_db
+from hapslib._link.solvers import solve
 from hapslib._numerics import checks as check
 from hapslib._numerics.checks import Complexes, Floats, Indices
 
 ESTIMATORS = ("mmse", "block_diagonal", "diagonal", "ls")
+RESIDUAL_SHARE = 0.01  # of R's tolerance. Chosen: solving adds nothing beside R's own error
+SOLVED_BYTES_AT_ONCE = 2**22  # of correlation matrices, in each thread. Tuned for speed
 
 
 def estimation_error(
@@ -83,17 +84,11 @@ def estimate(
 
     faces_down = covariances.scattering.array.faces_down
     in_same_block = faces_down[:, None] == faces_down
+    residual = RESIDUAL_SHARE * covariances.scattering.tolerance
 
     def estimate_some(users: Indices, R: Complexes, least_loading: Floats) -> Complexes:
         assumed = R * in_same_block if estimator == "block_diagonal" else R
-        roots, loading = loaded_cholesky(assumed, least_loading, noise[users])
-        solved = np.array(list(map(_solve, roots, observed[users])))  # (A + s·I)⁻¹·y
+        solved, loading = solve(assumed, observed[users], noise[users], least_loading, residual)
         return (assumed @ solved[..., None])[..., 0] + loading[:, None] * solved
 
-    return covariances.for_all_users(estimate_some)
-
-
-def _solve(root: Complexes, y: Complexes) -> Complexes:
-    """(L·Lᴴ)⁻¹·y, for a lower triangular L. BLAS reads by columns, so it is handed Lᵀ."""
-    halfway = ztrsv(root.T, y, trans=1)
-    return ztrsv(root.T, halfway.conj()).conj()
+    return covariances.for_all_users(estimate_some, SOLVED_BYTES_AT_ONCE)

@@ -180,19 +180,24 @@ class Covariances:
             progress=False,
         )
 
-    def for_all_users(self, work: Callable[[Indices, Complexes, Floats], Complexes]) -> Complexes:
+    def for_all_users(
+        self, work: Callable[[Indices, Complexes, Floats], Complexes], bytes_at_once: int
+    ) -> Complexes:
         """A row for each user, from work(some users, their R, the loadings to try first).
 
-        A user who has no power gets zeros.
+        Each call gets about this many bytes of R, and must not change them. A user who has no
+        power gets zeros.
         """
         matrices = self._matrices
         loadings = LOADING_SHARE * self.scattering.tolerance * port_powers(matrices).max(axis=1)
         rows = np.zeros(matrices.shape[:2], complex)
 
         def fill(users: Indices) -> None:
-            rows[users] = work(users, matrices[users], loadings[users])
+            is_unbroken = users[-1] - users[0] == users.size - 1  # a slice then spares a copy
+            R = matrices[users[0] : users[-1] + 1] if is_unbroken else matrices[users]
+            rows[users] = work(users, R, loadings[users])
 
-        at_once = FACTORED_BYTES_AT_ONCE / matrices[0].nbytes
+        at_once = bytes_at_once / matrices[0].nbytes
         list(parallel(fill, chunks(np.flatnonzero(loadings), at_once)))
         return rows
 
@@ -206,4 +211,4 @@ class Covariances:
             return (roots @ noise[users, :, None])[..., 0]
 
         # The loading must not wake a silent port.
-        return self.for_all_users(colour_some) * (self.diagonals > 0)
+        return self.for_all_users(colour_some, FACTORED_BYTES_AT_ONCE) * (self.diagonals > 0)
