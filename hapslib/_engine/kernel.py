@@ -24,7 +24,7 @@ from hapslib._engine.resolution import Resolution
 from hapslib._numerics.checks import Complexes, Floats, Indices
 from hapslib._numerics.elementary import phasor
 from hapslib._numerics.grouping import digest
-from hapslib._numerics.threads import chunks, parallel
+from hapslib._numerics.threads import chunks, parallel, slice_if_unbroken
 from hapslib._quadrature.pairs import Pairs
 
 PART_BYTES = 200 * 2**20  # chosen: bounds the working memory
@@ -152,8 +152,8 @@ class Kernel:
 def _store(tables: Complexes, index: Indices, out: Complexes, rows: Indices, add: bool) -> None:
     if add:
         out[rows] += tables.take(index, axis=1)
-    elif rows[-1] - rows[0] == rows.size - 1:
+    elif isinstance(place := slice_if_unbroken(rows), slice):
         # Straight into the result. No index wraps, but NumPy's default mode would make a copy.
-        tables.take(index, axis=1, out=out[rows[0] : rows[-1] + 1], mode="wrap")
+        tables.take(index, axis=1, out=out[place], mode="wrap")
     else:
         out[rows] = tables.take(index, axis=1)

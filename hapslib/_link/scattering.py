@@ -27,7 +27,7 @@ from hapslib._numerics import checks as check
 from hapslib._numerics.checks import Complexes, Floats, Indices
 from hapslib._numerics.directions import wrap
 from hapslib._numerics.grouping import distinct
-from hapslib._numerics.threads import chunks, parallel
+from hapslib._numerics.threads import chunks, parallel, slice_if_unbroken
 
 SUMS_OF_WAVES = ("paths", "monte_carlo")
 CORRELATED = ("closed_form", "block_diagonal")
@@ -193,9 +193,7 @@ class Covariances:
         rows = np.zeros(matrices.shape[:2], complex)
 
         def fill(users: Indices) -> None:
-            is_unbroken = users[-1] - users[0] == users.size - 1  # a slice then spares a copy
-            R = matrices[users[0] : users[-1] + 1] if is_unbroken else matrices[users]
-            rows[users] = work(users, R, loadings[users])
+            rows[users] = work(users, matrices[slice_if_unbroken(users)], loadings[users])
 
         at_once = bytes_at_once / matrices[0].nbytes
         list(parallel(fill, chunks(np.flatnonzero(loadings), at_once)))

@@ -16,6 +16,8 @@ from typing import Any, TypeVar
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
+from hapslib._numerics.checks import Indices
+
 T = TypeVar("T")
 U = TypeVar("U")
 
@@ -138,3 +140,8 @@ def chunks(items: Any, size: float) -> list[Any]:
     """Consecutive slices of this size, and of at least one item."""
     step = max(1, int(size))
     return [items[start : start + step] for start in range(0, len(items), step)]
+
+
+def slice_if_unbroken(rows: Indices) -> slice | Indices:
+    """Ascending rows as a slice, if none is skipped. Indexing with a slice makes no copy."""
+    return slice(rows[0], rows[-1] + 1) if rows[-1] - rows[0] == rows.size - 1 else rows
