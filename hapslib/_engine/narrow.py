@@ -19,7 +19,7 @@ from hapslib._numerics.directions import unit_vectors, wrap
 from hapslib._numerics.elementary import phasor
 from hapslib._numerics.grouping import distinct
 from hapslib._numerics.threads import chunks, parallel
-from hapslib._quadrature.direct import single_precision_error
+from hapslib._quadrature.direct import NEAR_POLE_DEG, single_precision_error
 
 Line = tuple[Floats, Floats]  # a rule along one angle: its nodes and weights, (users, n)
 
@@ -32,7 +32,6 @@ VERY_NARROW_DEG = 2  # the width of such a law, tails included
 ERROR_SHARE = 1 / 3  # of the tolerance, for the stand-in's errors in both angles together
 CHECK_NODES_PER_NEPER = 0.29  # the finer rule has so many more than ours, between every two knots
 LEAST_CHECK_PANELS = 4  # a law with fewer, such as a uniform one, gets as many nodes as this gives
-NEAR_POLE_DEG = 1  # closer than this, single precision would blur the way round a pole
 # A phase follows the sine of an angle, so it has harmonics past its fastest rate.
 EXTRA_HARMONICS_PER_NEPER, LEAST_EXTRA_HARMONICS = 0.27, 2.5
 WAVE_SHARES = np.array([0, 0.6, 1])  # of the fastest phase, at which the stand-in is tried
@@ -157,7 +156,7 @@ def _finer(job: Job, law: Distribution, cuts: Floats, order: int) -> Line:
 def _precision(job: Job, azimuth: Floats, zenith: Floats) -> type:
     """The cheapest type in which to compute the fields near these directions."""
     nearness = np.abs(job.view.tilted_axes @ unit_vectors(azimuth, zenith)).max(initial=0)
-    is_safe = job.tolerance.atol > 0 and single_precision_error(job.view) < job.tolerance.loosest
+    is_safe = single_precision_error(job.view) < job.tolerance.atol  # a port may be in its null
     return np.float32 if is_safe and nearness < cosdg(NEAR_POLE_DEG) else np.float64
 
 

@@ -25,6 +25,7 @@ SINGLE_PATTERN_RADIANS = 30  # tuned: the patterns' own rounding, as a phase
 SINGLE_PATTERN_DEG = 60  # tuned: or a narrow pattern's rate over so many degrees, if that is more
 SINGLE_LEAST_POWER = 1e-20  # derived: below this, a weighted power could underflow
 SINGLE_LEAST_SPAN_DEG = 10  # tuned: a narrower law on a pole would feel its angles' rounding
+NEAR_POLE_DEG = 1  # tuned: closer than this, single precision would blur the way round a pole
 
 
 def single_precision_error(view: ArrayView) -> float:
@@ -37,9 +38,18 @@ def single_precision_error(view: ArrayView) -> float:
 
 def precision_for(integrand: Integrand, tolerance: Tolerance) -> type:
     """The cheapest type in which to compute the fields."""
-    span = min(np.ptp(integrand.azimuth.edges), np.ptp(integrand.zenith.edges))
-    is_safe = single_precision_error(integrand.view) < tolerance.loosest
-    return np.float32 if is_safe and span > SINGLE_LEAST_SPAN_DEG else np.float64
+    view, zeniths = integrand.view, integrand.zenith.edges
+    is_wide_across = np.ptp(integrand.azimuth.edges) > SINGLE_LEAST_SPAN_DEG
+    is_wide_down = np.ptp(zeniths) > SINGLE_LEAST_SPAN_DEG
+    # A thin ring may run along a ground plane, or tightly round the z axis.
+    is_clear_ring = not view.has_own_phases and np.abs(zeniths - 90).max() < 90 - NEAR_POLE_DEG
+    if is_wide_across and is_wide_down:
+        allowed = tolerance.loosest
+    elif is_wide_down or (is_wide_across and is_clear_ring):
+        allowed = tolerance.atol  # a strip may lie in a port's null, whose digits would be lost
+    else:
+        allowed = 0
+    return np.float32 if single_precision_error(view) < allowed else np.float64
 
 
 def integrate(view: ArrayView, pairs: Pairs, rule: Rule, precision: type = np.float64) -> Complexes:

@@ -259,3 +259,18 @@ def test_a_law_needs_only_its_knots_and_its_profile():
     R = hl.correlation(array, Triangle(means, 60), Triangle(means, 9), tol=1e-4)
     same = (hl.Density(lambda x, w=w: w - abs(x - 170), 170 - w, 170 + w) for w in (60, 9))
     assert error(R[-1], hl.series(array, *same)) < 1e-4
+
+
+@pytest.mark.parametrize("atol", [0, 1e-4])
+def test_a_strip_along_a_null_keeps_the_weak_ports_digits(atol, monkeypatch):
+    # Along azimuth 127°, the port that faces down is crossed with vertical waves.
+    array = hl.cylinder(2, 1, 1, slant_deg=0)
+    array = array.rotated(Rotation.from_euler("z", 37, degrees=True))
+    monkeypatch.setattr("hapslib._engine.narrow.serve", lambda job, pending, **_: pending)
+    laws = hl.Uniform(127, 127.001), hl.Uniform(100, 170)
+    R = hl.correlation(array, *laws, tol=1e-4, atol=atol, polarization=hl.Polarization([1, 0]))
+    across, down = brute.uniform(127, 127.001), brute.uniform(100, 170)
+    truth = brute.correlation(array, brute.element(), across, down, panels=4, C=np.diag([1, 0]))
+    power = truth.diagonal().real
+    assert power.min() < 1e-7 * power.max()
+    assert (abs(R - truth) < 1e-4 * np.sqrt(np.outer(power, power)) + atol * power.max()).all()
