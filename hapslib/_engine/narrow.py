@@ -1,8 +1,7 @@
 """The route for users with a narrow azimuth law, such as nearly all of the standard's.
 
-R is then a short sum: a few azimuths times some zeniths, each from the law's own Gauss rule. A
-rule is checked one angle at a time against a much finer plain one, on a stand-in for R that needs
-each kind's amplitude alone. An angle that fails gets more nodes, until that would no longer pay.
+R is then a short sum: a few azimuths times some zeniths, each from the law's own Gauss rule. An
+angle that fails the check of `stand_in.py` gets more nodes, until that would no longer pay.
 """
 
 from functools import partial
@@ -12,29 +11,23 @@ from scipy.special import cosdg
 
 from hapslib._engine.job import Job
 from hapslib._engine.own_rule import fine_rule, own_rule
+from hapslib._engine.stand_in import AZIMUTH, ZENITH, Line, grid, phase_rates, rule_errors
 from hapslib._model.user_laws import Distribution
 from hapslib._numerics import gauss
-from hapslib._numerics.checks import Floats, Indices, Numbers
+from hapslib._numerics.checks import Floats, Indices
 from hapslib._numerics.directions import unit_vectors, wrap
-from hapslib._numerics.elementary import phasor
 from hapslib._numerics.grouping import distinct
 from hapslib._numerics.threads import chunks, parallel
 from hapslib._quadrature.direct import NEAR_POLE_DEG, single_precision_error
 
-Line = tuple[Floats, Floats]  # a rule along one angle: its nodes and weights, (users, n)
-
-AZIMUTH, ZENITH, IS_SPLIT = range(3)  # the columns of a plan: two rungs of the ladder, and a flag
+IS_SPLIT = 2  # a plan has three columns: each angle's rung of the ladder, and then this flag
 LADDER = np.array([1, 2, 3, 4, 6, 9, 13, 19, 27, 38, 54, 76, 108])  # nodes along one angle
 
 # For accuracy, tuned on `benchmarks/accuracy.py`.
 EXTRA_TAIL_NEPERS = 4  # a very narrow law needs no more, since the fields hardly vary over it
 VERY_NARROW_DEG = 2  # the width of such a law, tails included
-ERROR_SHARE = 1 / 3  # of the tolerance, for the stand-in's errors in both angles together
 CHECK_NODES_PER_NEPER = 0.29  # the finer rule has so many more than ours, between every two knots
 LEAST_CHECK_PANELS = 4  # a law with fewer, such as a uniform one, gets as many nodes as this gives
-# A phase follows the sine of an angle, so it has harmonics past its fastest rate.
-EXTRA_HARMONICS_PER_NEPER, LEAST_EXTRA_HARMONICS = 0.27, 2.5
-WAVE_SHARES = np.array([0, 0.6, 1])  # of the fastest phase, at which the stand-in is tried
 MAX_WIDTH_DEG = 120  # over a wider azimuth law, the stand-in's even phases are no guide
 
 # For time alone, all tuned.
@@ -79,19 +72,12 @@ def _laws(job: Job, users: Indices, has_short_tails: bool) -> tuple[Distribution
     return job.users.azimuth(users, depth), job.users.zenith(users, depth)
 
 
-def _phase_rates(job: Job) -> Floats:
-    """The fastest change of phase with each angle, in radians per degree."""
-    apertures = np.array([job.view.horizontal_aperture, job.view.aperture])
-    extra = max(-EXTRA_HARMONICS_PER_NEPER * np.log(job.tolerance.loosest), LEAST_EXTRA_HARMONICS)
-    return np.radians(2 * np.pi * apertures + extra)
-
-
 def _first_rungs(job: Job, users: Indices) -> Indices:
     """A guess at the rungs that each user needs, (users, 2)."""
     widths = np.column_stack(
         [np.ptp(law.edges, axis=1) for law in _laws(job, users, has_short_tails=True)]
     )
-    phases = PHASE_SHARE * widths / 2 * (_phase_rates(job) + job.view.pattern_rate)
+    phases = PHASE_SHARE * widths / 2 * (phase_rates(job) + job.view.pattern_rate)
     orders = gauss.order(phases, -NEPER_SHARE * np.log(job.tolerance.loosest))
     orders[widths[:, AZIMUTH] > MAX_WIDTH_DEG] = LADDER[-1] + 1  # off the ladder
     return np.searchsorted(LADDER, orders)
@@ -135,10 +121,10 @@ def _try(job: Job, attempt: tuple[Indices, Indices]) -> Floats:
     fine = _finer(job, azimuth, cuts, across), _finer(job, zenith, no_cuts, down)
 
     precision = _precision(job, phi[0][:, 0], theta[0][:, 0])
-    errors = _errors(job, (phi, theta), fine, precision)
+    errors = rule_errors(job, (phi, theta), fine, precision)
     passes = errors.sum(axis=1) <= 1
     if passes.any():
-        fields = job.view.fields(*_grid(phi[0][passes], theta[0][passes], precision))
+        fields = job.view.fields(*grid(phi[0][passes], theta[0][passes], precision))
         fields *= np.sqrt(phi[1][passes, :, None] * theta[1][passes, None]).astype(precision)
         fields = np.moveaxis(fields, 2, 0).reshape(passes.sum(), len(job.view), -1)
         for user, own, conjugate in zip(users[passes], fields, fields.conj().mT, strict=True):
@@ -160,60 +146,9 @@ def _precision(job: Job, azimuth: Floats, zenith: Floats) -> type:
     return np.float32 if is_safe and nearness < cosdg(NEAR_POLE_DEG) else np.float64
 
 
-def _grid(azimuth: Floats, zenith: Floats, precision: type) -> tuple[Floats, Floats]:
-    """Each user's azimuths and zeniths, to broadcast as (users, azimuths, zeniths)."""
-    return wrap(azimuth)[:, :, None].astype(precision), zenith[:, None].astype(precision)
-
-
 def _nearest_corner(azimuth: Distribution, meridians: Floats) -> Floats:
     """Each user's nearest corner, (users, 1), or the end of their law that is nearest to it."""
     low, high = azimuth.edges[:, :1], azimuth.edges[:, -1:]
     gaps = wrap(meridians - (low + high) / 2)
     nearest = np.take_along_axis(gaps, np.abs(gaps).argmin(axis=1, keepdims=True), axis=1)
     return np.clip((low + high) / 2 + nearest, low, high)
-
-
-def _errors(job: Job, own: tuple[Line, Line], fine: tuple[Line, Line], precision: type) -> Floats:
-    """How far the stand-in moves when each angle in turn gets its finer rule, (users, 2)."""
-    view, rates = job.view, _phase_rates(job)
-    at_own = _stand_in(job, *_grid(own[AZIMUTH][0], own[ZENITH][0], precision))
-    power = np.einsum("kuaz,ua,uz->ku", at_own[: view.kinds].real, own[AZIMUTH][1], own[ZENITH][1])
-    largest, total = power.max(axis=0), np.maximum(power.sum(axis=0), 1e-300)
-    # The products are with all kinds together, which stand for a port of the largest power.
-    of_product = job.tolerance.allowed(power, largest, largest) * np.sqrt(
-        total / (largest + 1e-300)
-    )
-    allowed = np.vstack(
-        [job.tolerance.allowed(power, power, largest), *[of_product] * view.components]
-    )
-
-    def under_waves(values: Numbers, angle: int, line: Line) -> Numbers:
-        """The mean over the other angle, and then along this line under each wave."""
-        nodes, weights = line
-        other: Floats = own[1 - angle][1].astype(precision)[:, None]
-        along = (other @ (values.mT if angle == AZIMUTH else values))[:, :, 0].swapaxes(0, 1)
-        turns = (nodes - own[angle][0][:, :1]) * rates[angle] / (2 * np.pi)
-        waves = phasor((turns[..., None] * WAVE_SHARES).astype(precision))
-        waves *= weights[..., None].astype(precision)
-        if np.iscomplexobj(along):
-            return along @ waves
-        return (along @ waves.view(precision)).view(waves.dtype)  # real products are quicker
-
-    errors = []
-    for angle in (AZIMUTH, ZENITH):
-        phi, theta = [
-            fine[each][0] if each == angle else own[each][0] for each in (AZIMUTH, ZENITH)
-        ]
-        finer = under_waves(_stand_in(job, *_grid(phi, theta, precision)), angle, fine[angle])
-        gap = np.abs(finer - under_waves(at_own, angle, own[angle])).max(axis=2)
-        errors.append((gap / np.maximum(ERROR_SHARE * allowed.T, 1e-300)).max(axis=1))
-    return np.column_stack(errors)
-
-
-def _stand_in(job: Job, azimuth: Floats, zenith: Floats) -> Numbers:
-    """Each kind's power, and then its amplitudes times the size of all: (rows, users, φ, θ)."""
-    amplitudes = job.view.amplitudes(azimuth, zenith)
-    rows = np.empty((1 + job.view.components, *amplitudes[:, 0].shape), amplitudes.dtype)
-    np.sum(np.abs(amplitudes) ** 2, axis=1, out=rows[0])
-    np.multiply(amplitudes.swapaxes(0, 1), np.sqrt(rows[0].real.sum(axis=0)), out=rows[1:])
-    return rows.reshape(-1, *rows.shape[2:])
