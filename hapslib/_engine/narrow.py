@@ -11,11 +11,11 @@ from scipy.special import cosdg
 
 from hapslib._engine.job import Job
 from hapslib._engine.own_rule import fine_rule, own_rule
-from hapslib._engine.stand_in import AZIMUTH, ZENITH, Line, grid, phase_rates, rule_errors
+from hapslib._engine.stand_in import AZIMUTH, Line, grid, phase_rates, rule_errors
 from hapslib._model.user_laws import Distribution
 from hapslib._numerics import gauss
 from hapslib._numerics.checks import Floats, Indices
-from hapslib._numerics.directions import unit_vectors, wrap
+from hapslib._numerics.directions import angles, unit_vectors, wrap
 from hapslib._numerics.grouping import distinct
 from hapslib._numerics.threads import chunks, parallel
 from hapslib._quadrature.direct import NEAR_POLE_DEG, single_precision_error
@@ -37,6 +37,8 @@ MAX_NODES, MAX_NODES_FOR_MANY_DIGITS = 1500, 200  # with many digits, a corner s
 MANY_DIGITS_BELOW = 2e-5
 PHASE_SHARE, NEPER_SHARE = 0.45, 0.8  # a law's own rule needs fewer nodes than one for its support
 AMPLITUDES_AT_A_TIME = 2**19
+HALVED_FROM_ZENITHS = 32  # so long a rule is made in two halves, which meet at a pole
+POLE_REACH_SPREADS = 1.5  # a pole that is further from the law's mean would make them too unequal
 
 
 def serve(job: Job, pending: Indices, is_before_kernels: bool) -> Indices:
@@ -114,11 +116,15 @@ def _try(job: Job, attempt: tuple[Indices, Indices]) -> Floats:
     azimuth, zenith = laws = _laws(job, users, has_short_tails=True)
     if max(np.ptp(law.edges, axis=1).max() for law in laws) > VERY_NARROW_DEG:
         azimuth, zenith = _laws(job, users, has_short_tails=False)
-    no_cuts = np.empty((users.size, 0))
-    cuts = _nearest_corner(azimuth, job.corners.meridians) if plan[IS_SPLIT] else no_cuts
     across, down = LADDER[plan[:IS_SPLIT]]
-    phi, theta = own_rule(azimuth, cuts, across), own_rule(zenith, no_cuts, down)
-    fine = _finer(job, azimuth, cuts, across), _finer(job, zenith, no_cuts, down)
+    meridians = parallels = np.empty((users.size, 0))
+    if plan[IS_SPLIT]:
+        meridians = _nearest_corner(azimuth, job.corners.meridians)
+    if down >= HALVED_FROM_ZENITHS:
+        parallels = _through_nearest_pole(job, azimuth, zenith)
+    phi = own_rule(azimuth, meridians, across)
+    theta = own_rule(zenith, parallels, down // (1 + parallels.shape[1]))
+    fine = _finer(job, azimuth, meridians, across), _finer(job, zenith, parallels, down)
 
     precision = _precision(job, phi[0][:, 0], theta[0][:, 0])
     errors = rule_errors(job, (phi, theta), fine, precision)
@@ -152,3 +158,21 @@ def _nearest_corner(azimuth: Distribution, meridians: Floats) -> Floats:
     gaps = wrap(meridians - (low + high) / 2)
     nearest = np.take_along_axis(gaps, np.abs(gaps).argmin(axis=1, keepdims=True), axis=1)
     return np.clip((low + high) / 2 + nearest, low, high)
+
+
+def _through_nearest_pole(job: Job, azimuth: Distribution, zenith: Distribution) -> Floats:
+    """The zenith, (users, 1), of the nearest pole within each user's law; or else the law's mean.
+
+    The fields turn fast next to a pole, and a Gauss rule's nodes crowd towards its ends.
+    """
+    nodes, weights = (part.reshape(len(part), -1) for part in zenith.rule(6))
+    mean = np.vecdot(nodes, weights)[:, None]
+    spread = np.sqrt(np.vecdot((nodes - mean) ** 2, weights))[:, None]
+    axes = job.view.tilted_axes
+    pole_azimuth, pole_zenith = angles(np.vstack([axes, -axes]).T)
+    gaps = np.abs(wrap(pole_azimuth - azimuth.edges[:, [0, -1]].mean(axis=1, keepdims=True)))
+    gaps[np.abs(pole_zenith - mean) >= POLE_REACH_SPREADS * spread] = np.inf
+    # The mean comes first, so that it is taken when all the poles are out of reach.
+    gaps = np.hstack([np.full_like(mean, 360), gaps])
+    zeniths = np.hstack([mean, np.broadcast_to(pole_zenith, (len(mean), pole_zenith.size))])
+    return np.take_along_axis(zeniths, gaps.argmin(axis=1, keepdims=True), axis=1)

@@ -248,3 +248,18 @@ def test_users_with_narrow_azimuths_and_any_zenith_spread_need_no_integral_of_th
         truth = brute.correlation(array, brute.element(), across, down, panels=40, accuracy=1e-7)
         power = truth.diagonal().real
         assert (abs(found - truth) < 1e-4 * (np.sqrt(np.outer(power, power)) + power.max())).all()
+
+
+@pytest.mark.parametrize("pitch_deg", [0, 2])
+def test_a_wide_zenith_law_that_passes_a_pole_is_still_a_short_sum(pitch_deg, singles):
+    # The bottom element has its poles on the horizon, at azimuths 0° and 180°.
+    array = hl.cylinder(4, 2, 1).rotated(Rotation.from_euler("y", pitch_deg, degrees=True))
+    azimuths = [-1, 178]
+    laws = hl.Gaussian(azimuths, 1e-6), hl.Laplacian(106, 52)
+    R = hl.correlation(array, *laws, tol=1e-4, atol=1e-4)
+    assert not singles
+    for found, mean in zip(R, azimuths, strict=True):
+        across, down = brute.uniform(mean - 1e-6, mean + 1e-6), brute.laplacian(106, 52)
+        truth = brute.correlation(array, brute.element(), across, down, panels=1, pieces=200)
+        power = truth.diagonal().real
+        assert (abs(found - truth) < 1e-4 * (np.sqrt(np.outer(power, power)) + power.max())).all()
