@@ -21,7 +21,8 @@ from hapslib._numerics.threads import chunks, parallel
 from hapslib._quadrature.direct import NEAR_POLE_DEG, single_precision_error
 
 IS_SPLIT = 2  # a plan has three columns: each angle's rung of the ladder, and then this flag
-LADDER = np.array([1, 2, 3, 4, 6, 9, 13, 19, 27, 38, 54, 76, 108])  # nodes along one angle
+# Nodes along one angle. The rungs are few, since users with one plan are computed together.
+LADDER = np.array([1, 2, 4, 8, 16, 32, 48, 96, 192])
 
 # For accuracy, tuned on `benchmarks/accuracy.py`.
 EXTRA_TAIL_NEPERS = 4  # a very narrow law needs no more, since the fields hardly vary over it
@@ -31,14 +32,15 @@ LEAST_CHECK_PANELS = 4  # a law with fewer, such as a uniform one, gets as many 
 MAX_WIDTH_DEG = 120  # over a wider azimuth law, the stand-in's even phases are no guide
 
 # For time alone, all tuned.
-SHORT_AZIMUTHS, SHORT_NODES = 2, 40  # with a first guess within either, no kernel can compete
-MAX_AZIMUTHS = 13  # with a larger guess, an integral of the user's own is quicker
-MAX_NODES, MAX_NODES_FOR_MANY_DIGITS = 1500, 200  # with many digits, a corner spoils a long rule
+SHORT_AZIMUTHS, SHORT_SIDE = 2, 8  # no kernel can compete with so few azimuths, or so small a grid
+MAX_AZIMUTHS = 16  # with a larger guess, an integral of the user's own is quicker
+MAX_NODES, MAX_NODES_FOR_MANY_DIGITS = 2000, 256  # with many digits, a corner spoils a long rule
 MANY_DIGITS_BELOW = 2e-5
 PHASE_SHARE, NEPER_SHARE = 0.45, 0.8  # a law's own rule needs fewer nodes than one for its support
 AMPLITUDES_AT_A_TIME = 2**19
 HALVED_FROM_ZENITHS = 32  # so long a rule is made in two halves, which meet at a pole
 POLE_REACH_SPREADS = 1.5  # a pole that is further from the law's mean would make them too unequal
+SKIP_A_RUNG_ABOVE = 8  # an error, over its limit, that one more rung would hardly cure
 
 
 def serve(job: Job, pending: Indices, is_before_kernels: bool) -> Indices:
@@ -51,8 +53,8 @@ def serve(job: Job, pending: Indices, is_before_kernels: bool) -> Indices:
         plans[rows, :IS_SPLIT] = _first_rungs(job, pending[rows])
 
     is_served = np.zeros(pending.size, bool)
-    azimuths = LADDER.take(plans[:, AZIMUTH], mode="clip")
-    is_short = (azimuths <= SHORT_AZIMUTHS) | (_nodes(plans) <= SHORT_NODES)
+    azimuths, zeniths = LADDER.take(plans[:, :IS_SPLIT], mode="clip").T
+    is_short = (azimuths <= SHORT_AZIMUTHS) | (np.maximum(azimuths, zeniths) <= SHORT_SIDE)
     is_wanted = (is_short == is_before_kernels) & (azimuths <= MAX_AZIMUTHS)
     waiting = np.flatnonzero(is_wanted & _pays(job, plans))
     while waiting.size:
@@ -104,10 +106,13 @@ def _groups(job: Job, plans: Indices, rows: Indices) -> list[Indices]:
 
 
 def _next_plans(job: Job, plans: Indices, errors: Floats) -> Indices:
-    """An angle that failed climbs a rung. But first, azimuth tries a cut at the nearest corner."""
+    """An angle that failed climbs the ladder. But first, azimuth tries a cut at a corner."""
     fails = errors > 1 / 2
     splits = fails[:, AZIMUTH] & (plans[:, IS_SPLIT] == 0) & (job.corners.meridians.size > 0)
-    return plans + np.column_stack([fails[:, AZIMUTH] & ~splits, fails[:, ZENITH], splits])
+    fails[:, AZIMUTH] &= ~splits
+    rungs = fails * (1 + (errors > SKIP_A_RUNG_ABOVE))
+    step, leap = (plans + np.column_stack([climb, splits]) for climb in (fails, rungs))
+    return np.where(_pays(job, leap)[:, None], leap, step)
 
 
 def _try(job: Job, attempt: tuple[Indices, Indices]) -> Floats:
