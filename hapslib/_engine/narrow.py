@@ -38,6 +38,8 @@ MAX_NODES, MAX_NODES_FOR_MANY_DIGITS = 2000, 256  # with many digits, a corner s
 MANY_DIGITS_BELOW = 2e-5
 PHASE_SHARE, NEPER_SHARE = 0.45, 0.8  # a law's own rule needs fewer nodes than one for its support
 AMPLITUDES_AT_A_TIME = 2**19
+ENTRIES_PER_AMPLITUDE = 16  # so many entries of R take as long to write as one takes to compute
+LEAST_LOAD_FOR_THREADS = 0.5  # with smaller groups, the threads only queue for Python's lock
 HALVED_FROM_ZENITHS = 32  # so long a rule is made in two halves, which meet at a pole
 POLE_REACH_SPREADS = 1.5  # a pole that is further from the law's mean would make them too unequal
 SKIP_A_RUNG_ABOVE = 8  # an error, over its limit, that one more rung would hardly cure
@@ -60,7 +62,9 @@ def serve(job: Job, pending: Indices, is_before_kernels: bool) -> Indices:
     while waiting.size:
         groups = _groups(job, plans, waiting)
         tries = [(pending[rows], plans[rows[0]].copy()) for rows in groups]
-        for rows, errors in zip(groups, parallel(partial(_try, job), tries), strict=True):
+        is_heavy = _load(job, plans[waiting]).sum() > LEAST_LOAD_FOR_THREADS * len(groups)
+        results = (parallel if is_heavy else map)(partial(_try, job), tries)
+        for rows, errors in zip(groups, results, strict=True):
             is_served[rows] = errors.sum(axis=1) <= 1
             job.report(int(is_served[rows].sum()))
             plans[rows] = _next_plans(job, plans[rows], errors)
@@ -97,11 +101,18 @@ def _pays(job: Job, plans: Indices) -> np.ndarray:
     return (plans.max(axis=1) < LADDER.size) & (_nodes(plans) <= limit)
 
 
+def _load(job: Job, plans: Indices) -> Floats:
+    """The work of a user with each plan, as a share of what is done at a time."""
+    ports = len(job.view)
+    values = np.maximum(16 * job.view.kinds, ports) * job.view.components
+    amplitudes = values * np.maximum(_nodes(plans), 4) + ports**2 / ENTRIES_PER_AMPLITUDE
+    return amplitudes / AMPLITUDES_AT_A_TIME
+
+
 def _groups(job: Job, plans: Indices, rows: Indices) -> list[Indices]:
     """Rows with one plan, as many at a time as fit in the processor's cache."""
     examples, number = distinct(*plans[rows].T)
-    values = np.maximum(16 * job.view.kinds, len(job.view)) * job.view.components
-    sizes = AMPLITUDES_AT_A_TIME / values / np.maximum(_nodes(plans[rows[examples]]), 4)
+    sizes = 1 / _load(job, plans[rows[examples]])
     return [some for n, size in enumerate(sizes) for some in chunks(rows[number == n], size)]
 
 
