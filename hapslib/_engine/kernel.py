@@ -127,8 +127,8 @@ class Kernel:
         fields = resolution.view.fields(
             azimuth.astype(precision), zenith.astype(precision), pairs.columns
         )
-        # As (components, rows, nodes, columns).
-        fields = np.moveaxis(fields, 0, -1).astype(np.result_type(kernel, np.complex64), order="C")
+        # As (components, rows, columns, nodes), so that a column is picked in one piece.
+        fields = np.moveaxis(fields, 0, 2).astype(np.result_type(kernel, np.complex64), order="C")
         conjugates = fields.conj()
 
         orders = np.arange(resolution.max_harmonic + 1)[:, None]
@@ -141,11 +141,11 @@ class Kernel:
         for some in chunks(
             range(pairs.classes), max(LEAST_CLASSES_AT_A_TIME, PRODUCTS_AT_A_TIME / azimuth.size)
         ):
-            products = fields.take(pairs.left[some], axis=3)
-            products *= conjugates.take(pairs.right[some], axis=3)
+            products = fields.take(pairs.left[some], axis=2)
+            products *= conjugates.take(pairs.right[some], axis=2)
             for other_component in products[1:]:
                 products[0] += other_component
-            by_row = harmonics @ products[0].view(kernel.dtype)
+            by_row = harmonics @ products[0].mT.copy().view(kernel.dtype)
             kernel[:, :, 2 * some.start : 2 * some.stop] += projector @ by_row.swapaxes(0, 1)
 
 
