@@ -46,6 +46,7 @@ NEPERS_FOR_WAVES = 0.7
 # just fail their check, and need a second kernel that costs twice the first.
 NEPERS_FOR_OWN_PHASES = 1.0
 LEAST_ORDER_PER_NEPER = 0.93
+THIN_PANEL_DEG = 8  # a thinner panel needs fewer, unless a weak port's digits are wanted
 ORDER_PER_ROW_AND_NEPER, MAX_ROWS_FOLLOWED = 0.14, 30  # for a table's rows in a panel
 
 # The traced rule and the surveyed one. Each has a share of the tolerance, and a share of the
@@ -93,7 +94,10 @@ class Resolution:
         is_harder = self.view.has_own_phases and self._wants_weak_ports
         share = NEPERS_FOR_OWN_PHASES if is_harder else NEPERS_FOR_WAVES
         orders = 2 * gauss.order(rate * np.diff(edges) / 2, share * nepers)
-        orders = np.maximum(orders, max(LEAST_ORDER_PER_NEPER * nepers, 4))
+        least = LEAST_ORDER_PER_NEPER * nepers
+        if not self.corners.all_are_traced and not self._wants_weak_ports:
+            least *= np.minimum(np.diff(edges) / THIN_PANEL_DEG, 1)
+        orders = np.maximum(orders, np.maximum(least, 4))
         if not self.corners.all_are_traced:  # an upright table may change from each row to the next
             rows = np.histogram(self.corners.parallels, edges)[0].clip(max=MAX_ROWS_FOLLOWED)
             orders = np.maximum(orders, ORDER_PER_ROW_AND_NEPER * nepers * rows)
