@@ -55,7 +55,12 @@ class Pairs:
         row = np.where(is_mirrored, row[level[q], level[p]], row[level[p], level[q]])
         row += is_mirrored * (2 * first_step.size - 1)
         index = row * left.size + classes[column[p], column[q]]
-        return cls((positions, kind), left, right, np.abs(steps).flat[first_step], index)
+
+        used, number = np.unique([left, right], return_inverse=True)  # a few pairs need few columns
+        left, right = number.reshape(2, -1)
+        return cls(
+            (positions[used], kind[used]), left, right, np.abs(steps).flat[first_step], index
+        )
 
     @property
     def classes(self) -> int:
