@@ -30,7 +30,7 @@ from hapslib._quadrature.pairs import Pairs
 PART_BYTES = 200 * 2**20  # chosen: bounds the working memory
 
 # All tuned, to keep what is being worked on in the processor's cache.
-FIELDS_AT_A_TIME = 2**17
+FIELDS_AT_A_TIME = 2**18
 PRODUCTS_AT_A_TIME = 2**17
 LEAST_CLASSES_AT_A_TIME = 48
 USERS_AT_A_TIME, USERS_IN_ONE_PRODUCT = 128, 256
