@@ -3,7 +3,8 @@
 It draws shapes, patterns, laws, polarisations and tolerances, computes R for one user or for a
 batch, and compares with each user's own integral at a far finer tolerance. Arrays with few tilts
 then get the traced rule, which shares no nodes with the rule under test. Every second case is
-*flown*: its array mostly sways, and its users mostly have spreads like the standard's.
+*flown*: its array mostly sways, and its users mostly have spreads like the standard's. With
+`--strips`, all users are narrow in azimuth and wide in zenith, which is hardest for a short sum.
 
     python benchmarks/accuracy.py --cases 300 --first-seed 0
 """
@@ -23,6 +24,7 @@ from hapslib.notebook import save_table
 
 PAGE = Path(__file__).resolve().parents[1] / "book" / "speed"
 BATCH, CHECKED = 200, 5
+STRIP_BATCH = 8  # too few for a kernel
 FINER = 0.05  # the truth's tolerance, over the one under test
 
 
@@ -94,13 +96,37 @@ def draw_laws(rng, users, is_flown):
     return lambda u: (first(u), second(u))
 
 
+def draw_strips(rng, users):
+    """The same for strips. Many pass the horizon along x, where a bottom element has its poles."""
+    azimuth, zenith = rng.uniform([-180, 85], 180, (users, 2)).T
+    zenith = np.where(rng.random(users) < 0.6, rng.uniform(95, 115, users), zenith)
+    is_along_x = rng.random(users) < 0.4
+    azimuth = np.where(is_along_x, rng.choice([0, 180], users) + rng.normal(0, 4, users), azimuth)
+    across = np.minimum(10 ** rng.normal(-0.7, 1, users), 8)
+    down = 10 ** rng.uniform(-0.5, 1.75, users)
+    azimuths = [
+        lambda u: hl.VonMises(azimuth[u], np.radians(across[u]) ** -2),
+        lambda u: hl.Laplacian(azimuth[u], across[u]),
+        lambda u: hl.Uniform(azimuth[u] - across[u], azimuth[u] + across[u]),
+        lambda u: hl.Fixed(azimuth[u]),
+    ]
+    zeniths = [
+        lambda u: hl.Laplacian(zenith[u], down[u]),
+        lambda u: hl.Gaussian(zenith[u], down[u]),
+        lambda u: hl.Uniform(np.maximum(zenith[u] - 2 * down[u], 0), zenith[u]),
+    ]
+    first = rng.choice(azimuths, p=[0.6, 0.15, 0.15, 0.1])
+    second = rng.choice(zeniths, p=[0.6, 0.2, 0.2])
+    return lambda u: (first(u), second(u))
+
+
 def warned_correlation(*arguments, **options):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", hl.AccuracyWarning)
         return hl.correlation(*arguments, progress=False, **options), bool(caught)
 
 
-def run_case(seed, checked=range(CHECKED), is_flown=False):
+def run_case(seed, checked=range(CHECKED), is_flown=False, has_strips=False):
     """The case's name, whether it warned, and each checked user's error over what was allowed."""
     rng = np.random.default_rng(seed)
     name, array = draw_array(rng)
@@ -110,8 +136,9 @@ def run_case(seed, checked=range(CHECKED), is_flown=False):
     waves = None
     if array.is_polarized and rng.random() < 0.7:
         waves = hl.Polarization(rng.normal(size=(2, 2)) @ [1, 1j], rng.choice([np.inf, 8]))
-    users = BATCH if rng.random() < 0.4 else 1
-    laws = draw_laws(rng, users, is_flown)
+    batch = STRIP_BATCH if has_strips else BATCH
+    users = batch if rng.random() < 0.4 else 1
+    laws = draw_strips(rng, users) if has_strips else draw_laws(rng, users, is_flown)
     tol, atol = (1e-3, 1e-3) if rng.random() < 0.35 else (hl.default_tol(array, waves), 0)
     if is_flown and rng.random() < 0.4:
         tol, atol = 1e-4, 1e-4  # a link's default
@@ -134,11 +161,14 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("--cases", type=int, default=300)
     parser.add_argument("--first-seed", type=int, default=0)
-    parser.add_argument("--save", action="store_true", help="write book/speed/accuracy.csv")
+    either = parser.add_mutually_exclusive_group()
+    either.add_argument("--strips", action="store_true", help="draw only strips, all flown")
+    either.add_argument("--save", action="store_true", help="write book/speed/accuracy.csv")
     options = parser.parse_args()
     silent, warnings_seen = [], 0
     for seed in range(options.first_seed, options.first_seed + options.cases):
-        name, warned, errors = run_case(seed, is_flown=bool(seed % 2))
+        is_flown = options.strips or bool(seed % 2)
+        name, warned, errors = run_case(seed, is_flown=is_flown, has_strips=options.strips)
         print(f"{seed:5} {max(errors):6.2f}{' warned' * warned} {name}", flush=True)
         warnings_seen += warned
         silent += [] if warned else errors
