@@ -22,13 +22,15 @@ from hapslib._quadrature.direct import NEAR_POLE_DEG, single_precision_error
 
 IS_SPLIT = 2  # a plan has three columns: each angle's rung of the ladder, and then this flag
 # Nodes along one angle. The rungs are few, since users with one plan are computed together.
-LADDER = np.array([1, 2, 4, 8, 16, 32, 48, 96, 192])
+# Whoever needs more passes so near a pole that the check's own rule is in doubt.
+LADDER = np.array([1, 2, 4, 8, 16, 32, 48, 96])
 
 # For accuracy, tuned on `benchmarks/accuracy.py`.
 EXTRA_TAIL_NEPERS = 4  # a very narrow law needs no more, since the fields hardly vary over it
 VERY_NARROW_DEG = 2  # the width of such a law, tails included
 CHECK_NODES_PER_NEPER = 0.29  # the finer rule has so many more than ours, between every two knots
 LEAST_CHECK_PANELS = 4  # a law with fewer, such as a uniform one, gets as many nodes as this gives
+HALF_CHECK_FACTOR = 3  # half of a wide law may hold no knot, so its finer rule needs more nodes
 MAX_WIDTH_DEG = 120  # over a wider azimuth law, the stand-in's even phases are no guide
 
 # For time alone, all tuned.
@@ -136,11 +138,12 @@ def _try(job: Job, attempt: tuple[Indices, Indices]) -> Floats:
     meridians = parallels = np.empty((users.size, 0))
     if plan[IS_SPLIT]:
         meridians = _nearest_corner(azimuth, job.corners.meridians)
+    checked = down
     if down >= HALVED_FROM_ZENITHS:
-        parallels = _through_nearest_pole(job, azimuth, zenith)
-    phi = own_rule(azimuth, meridians, across)
-    theta = own_rule(zenith, parallels, down // (1 + parallels.shape[1]))
-    fine = _finer(job, azimuth, meridians, across), _finer(job, zenith, parallels, down)
+        parallels, down = _through_nearest_pole(job, azimuth, zenith), down // 2
+        checked = HALF_CHECK_FACTOR * down
+    phi, theta = own_rule(azimuth, meridians, across), own_rule(zenith, parallels, down)
+    fine = _finer(job, azimuth, meridians, across), _finer(job, zenith, parallels, checked)
 
     precision = _precision(job, phi[0][:, 0], theta[0][:, 0])
     errors = rule_errors(job, (phi, theta), fine, precision)

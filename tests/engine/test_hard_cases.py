@@ -6,6 +6,15 @@ from pathlib import Path
 import pytest
 
 BENCHMARKS = Path(__file__).resolve().parents[2] / "benchmarks"
+ANOTHER_CASE = "the seed draws another case now: find one that is as hard"
+
+
+@pytest.fixture
+def run_case(monkeypatch):
+    monkeypatch.syspath_prepend(BENCHMARKS)
+    return importlib.import_module("accuracy").run_case
+
+
 CASES = {
     "only the upper ring is off": (4371, 3, "cylinder, field, 200 users, tol 0.001, atol 0.001"),
     "two rules agree by chance": (4382, 0, "cylinder, sector, 200 users, tol 0.0001, atol 0"),
@@ -15,11 +24,10 @@ CASES = {
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", CASES)
-def test_a_table_keeps_its_tolerance(name, monkeypatch):
+def test_a_table_keeps_its_tolerance(name, run_case):
     seed, user, case = CASES[name]
-    monkeypatch.syspath_prepend(BENCHMARKS)
-    drawn, warned, (error,) = importlib.import_module("accuracy").run_case(seed, [user])
-    assert drawn == case, "the seed draws another case now: find one that is as hard"
+    drawn, warned, (error,) = run_case(seed, [user])
+    assert drawn == case, ANOTHER_CASE
     assert not warned
     assert error < 1
 
@@ -32,10 +40,18 @@ FLOWN = {
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", FLOWN)
-def test_a_short_sum_keeps_its_tolerance(name, monkeypatch):
+def test_a_short_sum_keeps_its_tolerance(name, run_case):
     seed, user, case = FLOWN[name]
-    monkeypatch.syspath_prepend(BENCHMARKS)
-    drawn, warned, (error,) = importlib.import_module("accuracy").run_case(seed, [user], True)
-    assert drawn.startswith(case), "the seed draws another case now: find one that is as hard"
+    drawn, warned, (error,) = run_case(seed, [user], True)
+    assert drawn.startswith(case), ANOTHER_CASE
+    assert not warned
+    assert error < 1
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [22005, 22106])
+def test_a_strip_that_grazes_a_narrow_beams_pole_keeps_its_tolerance(seed, run_case):
+    drawn, warned, (error,) = run_case(seed, [0], is_flown=True, has_strips=True)
+    assert "21 degrees" in drawn, ANOTHER_CASE
     assert not warned
     assert error < 1
