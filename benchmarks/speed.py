@@ -30,6 +30,7 @@ CHECKED = 8  # users of a batch
 FINER = 0.1  # the truth's tolerance, over the default
 SAMPLES = 100_000
 QUICK = {"tol": 1e-3, "atol": 1e-3}
+FLOWN_ROUNDS = 15
 LONG_S = 5  # a run that takes longer is not repeated
 
 ARRAYS = {
@@ -233,22 +234,30 @@ def drops():
 
 
 def flown():
-    """2,000 users of a cell at a link's tolerance, level and pitched, in processor seconds."""
+    """2,000 users of a cell at a link's tolerance, level and pitched, in processor seconds.
+
+    The cases take turns, so that a slow spell of the machine does not pass for a slow case.
+    """
     pitch = Rotation.from_euler("y", 2, degrees=True)
-    print(f"\n{'2,000 users, to 1e-4':32}{'':10}{'CPU s':>12}")
-    for environment in (None, "suburban", "urban"):
+    poses = {"level": hl.cylinder, "pitched": lambda: hl.cylinder().rotated(pitch)}
+    cases = {}
+    for environment in (None, "rural", "suburban", "urban", "dense_urban"):
         scenario = hl.Scenario(environment=environment)
         users = scenario.drop(USERS // scenario.users, seed=1)
         link = hl.Link(hl.cylinder(), scenario, users)
         columns = link.azimuth_deg, users.kappa, link.zenith_deg, users.spread_deg
         work = correlation(np.reshape(columns, (4, -1)).T, tol=1e-4, atol=1e-4)
-        for pose, make in {
-            "level": hl.cylinder,
-            "pitched": lambda: hl.cylinder().rotated(pitch),
-        }.items():
-            seconds = timed(work, make, clock=time.process_time)[0]
-            print(f"{environment or 'paper':32}{pose:10}{seconds:12.2f}", flush=True)
-            yield {"spreads": environment or "paper", "pose": pose, "seconds": seconds}
+        cases |= {(environment or "paper", pose): (work, make) for pose, make in poses.items()}
+
+    rounds = [
+        [timed(*case, repeats=1, clock=time.process_time)[0] for case in cases.values()]
+        for _ in range(FLOWN_ROUNDS)
+    ]
+    medians = np.median(rounds, axis=0)
+    print(f"\n{'2,000 users, to 1e-4':32}{'':10}{'CPU s':>12}{'× first':>10}")
+    for (spreads, pose), seconds in zip(cases, medians, strict=True):
+        print(f"{spreads:32}{pose:10}{seconds:12.2f}{seconds / medians[0]:10.2f}", flush=True)
+        yield {"spreads": spreads, "pose": pose, "seconds": seconds}
 
 
 def large():
