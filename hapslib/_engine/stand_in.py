@@ -17,6 +17,7 @@ AZIMUTH, ZENITH = range(2)
 
 # For accuracy, tuned on `benchmarks/accuracy.py`.
 ERROR_SHARE = 1 / 3  # of the tolerance, for the stand-in's errors in both angles together
+ROUGH_ERROR_SHARE = 1 / 5  # for a table, on whose many corners the finer rule errs too
 # A phase follows the sine of an angle, so it has harmonics past its fastest rate.
 EXTRA_HARMONICS_PER_NEPER, LEAST_EXTRA_HARMONICS = 0.27, 2.5
 WAVE_SHARES = np.array([0, 0.6, 1])  # of the fastest phase, at which the stand-in is tried
@@ -62,6 +63,7 @@ def rule_errors(
             return along @ waves
         return (along @ waves.view(precision)).view(waves.dtype)  # real products are quicker
 
+    share = ERROR_SHARE if view.knows_all_corners else ROUGH_ERROR_SHARE
     errors = []
     for angle in (AZIMUTH, ZENITH):
         phi, theta = [
@@ -69,7 +71,7 @@ def rule_errors(
         ]
         finer = under_waves(_stand_in(job, *grid(phi, theta, precision)), angle, fine[angle])
         gap = np.abs(finer - under_waves(at_own, angle, own[angle])).max(axis=2)
-        errors.append((gap / np.maximum(ERROR_SHARE * allowed.T, 1e-300)).max(axis=1))
+        errors.append((gap / np.maximum(share * allowed.T, 1e-300)).max(axis=1))
     return np.column_stack(errors)
 
 
