@@ -22,9 +22,10 @@ MAX_ROUNDS = 6  # chosen: the second is rare already
 # Tuned for accuracy, on `benchmarks/accuracy.py`: the error of the two rules' mean, over their
 # difference. It is mostly a quarter. Lowering it risks a missed tolerance.
 ERROR_PER_DIFFERENCE = 0.8
-# Tuned likewise. With one angle fixed, the error is that of a few cells on a line, and the two
-# rules often agree by chance. Nodes on a line cost little, so the survey aims this much lower.
+# Tuned likewise. With one angle fixed or narrow, the error is that of a few cells on a line, and
+# the two rules often agree by chance. Nodes on a line cost little, so the survey aims lower.
 LINE_SHARE = 0.1
+LINE_BELOW_DEG = 30  # the width of the narrower law, tails included
 
 # These are tuned, and cost only time.
 WAVE_MARGIN_NEPERS = 3.0  # the errors of the cells' smooth parts add up
@@ -39,7 +40,7 @@ def surveyed_integral(
     integrand: Integrand, pairs: Pairs, tolerance: Tolerance
 ) -> tuple[Complexes, Rule, float]:
     """R, the rule that gave it, and its estimated error as a multiple of what is allowed."""
-    is_line = integrand.azimuth.is_fixed or integrand.zenith.is_fixed
+    is_line = min(np.ptp(integrand.azimuth.edges), np.ptp(integrand.zenith.edges)) < LINE_BELOW_DEG
     cells, aim = Cells.first(integrand), tolerance * (LINE_SHARE if is_line else 1)
     precision = precision_for(integrand, tolerance)
     for _ in range(MAX_ROUNDS):

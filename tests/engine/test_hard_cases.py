@@ -48,10 +48,19 @@ def test_a_short_sum_keeps_its_tolerance(name, run_case):
     assert error < 1
 
 
+STRIPS = {
+    "it grazes a narrow beam's pole": (22005, 0, "swaying random, 21 degrees"),
+    "it grazes a bottom element's pole": (22106, 0, "swaying tilted cylinder, 21 degrees"),
+    "two rules agree by chance": (30456, 2, "random, sector"),
+    "the finer sum is off too": (32361, 4, "swaying planar, MSI"),
+}
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [22005, 22106])
-def test_a_strip_that_grazes_a_narrow_beams_pole_keeps_its_tolerance(seed, run_case):
-    drawn, warned, (error,) = run_case(seed, [0], is_flown=True, has_strips=True)
-    assert "21 degrees" in drawn, ANOTHER_CASE
+@pytest.mark.parametrize("name", STRIPS)
+def test_a_strip_keeps_its_tolerance(name, run_case):
+    seed, user, case = STRIPS[name]
+    drawn, warned, (error,) = run_case(seed, [user], is_flown=True, has_strips=True)
+    assert drawn.startswith(case), ANOTHER_CASE
     assert not warned
     assert error < 1
