@@ -161,9 +161,8 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("--cases", type=int, default=300)
     parser.add_argument("--first-seed", type=int, default=0)
-    either = parser.add_mutually_exclusive_group()
-    either.add_argument("--strips", action="store_true", help="draw only strips, all flown")
-    either.add_argument("--save", action="store_true", help="write book/speed/accuracy.csv")
+    parser.add_argument("--strips", action="store_true", help="draw only strips, all flown")
+    parser.add_argument("--save", action="store_true", help="rewrite the book's table")
     options = parser.parse_args()
     silent, warnings_seen = [], 0
     for seed in range(options.first_seed, options.first_seed + options.cases):
@@ -180,5 +179,6 @@ if __name__ == "__main__":
         summary = {"cases": options.cases, "first_seed": options.first_seed}
         summary |= {"warned_cases": warnings_seen, "matrices": len(silent)}
         summary |= {"median": np.median(silent), "largest": max(silent)}
-        save_table(PAGE, "accuracy", summary | {"missed": sum(error > 1 for error in silent)})
+        summary |= {"missed": sum(error > 1 for error in silent)}
+        save_table(PAGE, "strips" if options.strips else "accuracy", summary)
     raise SystemExit(int(max(silent) > 1))
