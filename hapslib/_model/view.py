@@ -23,7 +23,7 @@ from hapslib._model.fields import FieldElement
 from hapslib._model.ports import Kinds, heading_deg, is_upright
 from hapslib._numerics.checks import Complexes, Floats, Indices, Numbers
 from hapslib._numerics.directions import Curve, angles, unit_vectors
-from hapslib._numerics.elementary import phasor
+from hapslib._numerics.elementary import plane_waves
 from hapslib._numerics.grouping import digest
 
 # The directions that meet at an element's two poles, finely enough for the narrowest beam.
@@ -75,8 +75,10 @@ class ArrayView:
     ) -> Complexes:
         """Each port's field, (ports, components, ...), or that of kinds `at` other places."""
         positions, kind = at or (self.positions, self.kind)
-        paths = np.tensordot(positions.astype(azimuth.dtype), unit_vectors(azimuth, zenith), 1)
-        return phasor(paths[:, None], self.amplitudes(azimuth, zenith)[kind])
+        amplitudes = self.amplitudes(azimuth, zenith)
+        if self.kinds > 1:  # else they broadcast, which spares a copy
+            amplitudes = amplitudes[kind]
+        return plane_waves(positions, unit_vectors(azimuth, zenith)[:, None], amplitudes)
 
     # Symmetries
 

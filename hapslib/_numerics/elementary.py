@@ -1,12 +1,15 @@
 """Elementary functions that are several times faster than NumPy's on large arrays.
 
 Most of the time that R takes goes into the phase and the angles of each port in each direction.
-Both functions keep the precision of their input, double or single.
+These functions keep the precision of their input, double or single.
 """
 
 import numpy as np
 
 from hapslib._numerics.checks import Complexes, Floats, Numbers
+
+# Tuned: positions count as a grid if they are so many, and their distinct coordinates so few.
+GRID_FROM_POSITIONS, GRID_STEP_SHARE = 256, 0.2
 
 # Derived: with this many steps, four terms of the series reach double precision between them.
 _STEPS = 4096
@@ -29,6 +32,25 @@ def phasor(turns: Floats, size: Numbers | float = 1.0) -> Complexes:
     if isinstance(size, np.ndarray) or size != 1:
         unit *= size
     return unit
+
+
+def plane_waves(positions: Floats, directions: Floats, size: Numbers) -> Complexes:
+    """size · exp(2πi · position · direction), for positions (n, 3) and directions (3, ...).
+
+    On a large grid, a wave is a product of one along each axis, and those are few.
+    """
+    positions = positions.astype(directions.dtype)
+    if len(positions) >= GRID_FROM_POSITIONS:
+        axes = [np.unique(along, return_inverse=True) for along in positions.T]
+        if sum(steps.size for steps, _ in axes) <= GRID_STEP_SHARE * len(positions):
+            waves = size
+            # An axis with one step comes first, while the product is still small.
+            for rank, axis in enumerate(np.argsort([steps.size for steps, _ in axes])):
+                steps, step = axes[axis]
+                along = phasor(np.multiply.outer(steps, directions[axis]))
+                waves = waves * (along if rank == 0 and steps.size == 1 else along[step])
+            return waves
+    return phasor(np.tensordot(positions, directions, 1), size)
 
 
 def _single_phasor(turns: Floats) -> Complexes:
