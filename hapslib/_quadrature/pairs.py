@@ -103,7 +103,10 @@ def _classes(
     """Two columns for each class among these pairs of columns, and a table of their classes."""
     is_wanted = np.zeros((kind.size, kind.size), bool)
     is_wanted[one, other] = is_wanted[other, one] = True
-    left, right = np.nonzero(np.triu(is_wanted))
+    # The outermost columns come first, since a grid's corners have a partner in every class.
+    inwards = np.argsort(-np.linalg.norm(positions - positions.mean(axis=0), axis=1), kind="stable")
+    row, right = np.nonzero(np.triu(is_wanted)[inwards])
+    left = inwards[row]
     first, label = distinct(kind[left], kind[right], *(positions[left] - positions[right]).T)
     table = np.zeros(is_wanted.shape, int)
     table[right, left] = table[left, right] = label
