@@ -15,7 +15,7 @@ from hapslib._engine.stand_in import AZIMUTH, Line, grid, phase_rates, rule_erro
 from hapslib._model.user_laws import Distribution
 from hapslib._numerics import gauss
 from hapslib._numerics.checks import Floats, Indices
-from hapslib._numerics.directions import angles, unit_vectors, wrap
+from hapslib._numerics.directions import unit_vectors, wrap
 from hapslib._numerics.grouping import distinct
 from hapslib._numerics.threads import chunks, parallel
 from hapslib._quadrature.direct import NEAR_POLE_DEG, single_precision_error
@@ -44,6 +44,7 @@ ENTRIES_PER_AMPLITUDE = 16  # so many entries of R take as long to write as one 
 LEAST_LOAD_FOR_THREADS = 0.5  # with smaller groups, the threads only queue for Python's lock
 HALVED_FROM_ZENITHS = 32  # so long a rule is made in two halves, which meet at a pole
 POLE_REACH_SPREADS = 1.5  # a pole that is further from the law's mean would make them too unequal
+SPREAD_ORDER = 6  # nodes between a law's knots, for a rough mean and spread
 SKIP_A_RUNG_ABOVE = 8  # an error, over its limit, that one more rung would hardly cure
 
 
@@ -184,11 +185,10 @@ def _through_nearest_pole(job: Job, azimuth: Distribution, zenith: Distribution)
 
     The fields turn fast next to a pole, and a Gauss rule's nodes crowd towards its ends.
     """
-    nodes, weights = (part.reshape(len(part), -1) for part in zenith.rule(6))
+    nodes, weights = (part.reshape(len(part), -1) for part in zenith.rule(SPREAD_ORDER))
     mean = np.vecdot(nodes, weights)[:, None]
     spread = np.sqrt(np.vecdot((nodes - mean) ** 2, weights))[:, None]
-    axes = job.view.tilted_axes
-    pole_azimuth, pole_zenith = angles(np.vstack([axes, -axes]).T)
+    pole_azimuth, pole_zenith = job.view.axis_ends
     gaps = np.abs(wrap(pole_azimuth - azimuth.edges[:, [0, -1]].mean(axis=1, keepdims=True)))
     gaps[np.abs(pole_zenith - mean) >= POLE_REACH_SPREADS * spread] = np.inf
     # The mean comes first, so that it is taken when all the poles are out of reach.

@@ -179,6 +179,11 @@ class ArrayView:
         return np.unique(np.reshape(frames, (-1, 3, 3)), axis=0)[:, :, 2]
 
     @cached_property
+    def axis_ends(self) -> Floats:
+        """The azimuths and zeniths, (2, n), of both ends of each of `tilted_axes`."""
+        return np.array(angles(np.vstack([self.tilted_axes, -self.tilted_axes]).T))
+
+    @cached_property
     def poles(self) -> Poles:
         """The poles at which a tilted kind's field jumps. A table of fields has none."""
         kinds, found = self._kinds, []

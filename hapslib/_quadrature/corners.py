@@ -12,7 +12,7 @@ import numpy as np
 
 from hapslib._model.view import ArrayView
 from hapslib._numerics.checks import Floats
-from hapslib._numerics.directions import Curve, angles, wrap
+from hapslib._numerics.directions import Curve, wrap
 
 ANGLE_DECIMALS = 11  # derived: angles that agree so far differ by rounding alone
 # Panels that grow by a fixed factor away from a pole are all equally easy to integrate.
@@ -44,8 +44,7 @@ class Corners:
                 parallels.append(zenith[0])
             else:
                 arcs += _rising_pieces(azimuth, zenith)
-        axes = view.tilted_axes if all_are_traced else np.empty((0, 3))
-        poles = np.array(angles(np.vstack([axes, -axes]).T))
+        poles = view.axis_ends if all_are_traced else np.empty((2, 0))
         parallels += [zenith[end] for _, zenith in arcs for end in (0, -1)]
         levels = np.unique(np.append(parallels, poles[1]).round(ANGLE_DECIMALS))
         return cls(np.array(meridians), arcs, levels, poles, all_are_traced)
