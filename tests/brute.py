@@ -10,6 +10,12 @@ def error(R, truth):
     return (np.abs(R - truth) / size[..., :, None] / size[..., None, :]).max()
 
 
+def allowed(truth, tol, atol):
+    """The error that `tol` and `atol` allow in each entry of one matrix."""
+    power = truth.diagonal().real
+    return tol * np.sqrt(np.outer(power, power)) + atol * power.max()
+
+
 def element(hpbw=(65, 65), floor=(30, 30), separable=True):
     def power(azimuth, zenith):
         loss = np.minimum(12 * (azimuth / hpbw[0]) ** 2, floor[0])

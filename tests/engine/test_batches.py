@@ -217,9 +217,7 @@ def test_atol_adds_a_share_of_the_strongest_power(array, users, singles):
         truth = hl.correlation(
             array, hl.VonMises(azimuth[user], 10), hl.Laplacian(zenith[user], 15)
         )
-        power = truth.diagonal().real
-        allowed = 1e-4 * np.sqrt(np.outer(power, power)) + 1e-3 * power.max()
-        assert (np.abs(R[user] - truth) < allowed).all()
+        assert (np.abs(R[user] - truth) < brute.allowed(truth, 1e-4, 1e-3)).all()
 
 
 def test_a_long_batch_shows_a_bar_unless_asked_not_to(monkeypatch, capsys):
@@ -246,8 +244,7 @@ def test_users_with_narrow_azimuths_and_any_zenith_spread_need_no_integral_of_th
         ends = np.clip([centre - 20 * sigma, centre, centre + 20 * sigma], 0, 180)
         down = brute.laplacian(centre, sigma)[0], list(ends)
         truth = brute.correlation(array, brute.element(), across, down, panels=40, accuracy=1e-7)
-        power = truth.diagonal().real
-        assert (abs(found - truth) < 1e-4 * (np.sqrt(np.outer(power, power)) + power.max())).all()
+        assert (abs(found - truth) < brute.allowed(truth, 1e-4, 1e-4)).all()
 
 
 @pytest.mark.parametrize("pitch_deg", [0, 2])
@@ -261,5 +258,4 @@ def test_a_wide_zenith_law_that_passes_a_pole_is_still_a_short_sum(pitch_deg, si
     for found, mean in zip(R, azimuths, strict=True):
         across, down = brute.uniform(mean - 1e-6, mean + 1e-6), brute.laplacian(106, 52)
         truth = brute.correlation(array, brute.element(), across, down, panels=1, pieces=200)
-        power = truth.diagonal().real
-        assert (abs(found - truth) < 1e-4 * (np.sqrt(np.outer(power, power)) + power.max())).all()
+        assert (abs(found - truth) < brute.allowed(truth, 1e-4, 1e-4)).all()

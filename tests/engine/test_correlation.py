@@ -273,4 +273,4 @@ def test_a_strip_along_a_null_keeps_the_weak_ports_digits(atol, monkeypatch):
     truth = brute.correlation(array, brute.element(), across, down, panels=4, C=np.diag([1, 0]))
     power = truth.diagonal().real
     assert power.min() < 1e-7 * power.max()
-    assert (abs(R - truth) < 1e-4 * np.sqrt(np.outer(power, power)) + atol * power.max()).all()
+    assert (abs(R - truth) < brute.allowed(truth, 1e-4, atol)).all()
