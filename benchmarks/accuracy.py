@@ -4,7 +4,7 @@ It draws shapes, patterns, laws, polarisations and tolerances, computes R for on
 batch, and compares with each user's own integral at a far finer tolerance. Arrays with few tilts
 then get the traced rule, which shares no nodes with the rule under test. Every second case is
 *flown*: its array mostly sways, and its users mostly have spreads like the standard's. With
-`--strips`, all users are narrow in azimuth and wide in zenith, which is hardest for a short sum.
+`--strips`, all users are narrow in azimuth and most are far wider in zenith: hard for a short sum.
 
     python benchmarks/accuracy.py --cases 300 --first-seed 0
 """

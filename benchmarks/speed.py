@@ -31,7 +31,7 @@ FINER = 0.1  # the truth's tolerance, over the default
 SAMPLES = 100_000
 QUICK = {"tol": 1e-3, "atol": 1e-3}
 FLOWN_ROUNDS = 15
-LONG_S = 8  # a longer run is not repeated. Fresh memory alone can hold a first run up for 4 s
+LONG_S = 8  # a longer run is not repeated. A first run can be seconds slower than the rest
 
 ARRAYS = {
     "The paper's cylinder": hl.cylinder,
